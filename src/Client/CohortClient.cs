@@ -1,6 +1,5 @@
 using System.Net;
 using CohortGrains.Client.Connections;
-using CohortGrains.Estimators;
 
 namespace CohortGrains.Client;
 
@@ -12,14 +11,7 @@ public static class CohortClient
     public static ICohortClient ForHttp(IEnumerable<string> urls, HttpConnectionOptions? options = null)
     {
         options ??= new();
-        try
-        {
-            return new RetryingClient(new ServerConnection(new HttpChannel(urls, options.Key, options.Timeout)), new Retries(options.RetryFor));
-        }
-        catch (RefusalException refusal)
-        {
-            throw CohortException.From(refusal);
-        }
+        return CohortException.Guard(() => new RetryingClient(new ServerConnection(new HttpChannel(urls, options.Key, options.Timeout)), new Retries(options.RetryFor)));
     }
 
     /// <summary>An Orleans client, connected to the silos' gateway ports. It may do all that an admin may.</summary>
@@ -30,6 +22,6 @@ public static class CohortClient
         options ??= new();
         IPEndPoint[] endpoints = [.. gateways];
         var retries = new Retries(options.RetryFor);
-        return new RetryingClient(await CohortException.Translate(retries.Run(() => ClusterJoining.Connect(endpoints, options, cancellationToken), cancellationToken)), retries);
+        return new RetryingClient(await Failures.Translate(retries.Run(() => ClusterJoining.Connect(endpoints, options, cancellationToken), cancellationToken)), retries);
     }
 }

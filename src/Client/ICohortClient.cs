@@ -5,11 +5,15 @@ namespace CohortGrains.Client;
 /// repeated while the service is busy or out of reach, and what then still fails is a <see cref="CohortException"/>.
 /// </summary>
 /// <remarks>
-/// Where a method takes <c>strata</c>, it looks only in the strata with those values. Later versions may add members.
+/// Where a method takes <c>strata</c>, it looks only in the strata with those values. Members that later versions add will
+/// have default implementations.
 /// </remarks>
 public interface ICohortClient : IAsyncDisposable
 {
-    /// <summary>Creates a cohort from a definition in JSON, or adds to the definition that it has.</summary>
+    /// <summary>Creates a cohort, or adds to the definition that it has.</summary>
+    Task DefineCohortAsync(string cohort, CohortSchema schema, CancellationToken cancellationToken = default);
+
+    /// <summary>The same from a definition in JSON, which can also set limits for readers.</summary>
     Task DefineCohortAsync(string cohort, string definitionJson, CancellationToken cancellationToken = default);
 
     /// <summary>Gets a cohort's definition and totals.</summary>
@@ -26,7 +30,7 @@ public interface ICohortClient : IAsyncDisposable
     /// A malformed event throws: earlier batches stay stored, and its own and later ones are not. With
     /// <paramref name="skipMalformed"/> all other events are stored, and the result lists the malformed ones.
     /// </remarks>
-    Task<SendResult> SendEventsAsync(string cohort, IEnumerable<CohortEvent> events, bool skipMalformed = false, CancellationToken cancellationToken = default);
+    Task<EventReceipt> SendEventsAsync(string cohort, IEnumerable<CohortEvent> events, bool skipMalformed = false, CancellationToken cancellationToken = default);
 
     /// <summary>Streams the standing events, retractions included. An export that is cut short throws.</summary>
     IAsyncEnumerable<CohortEvent> ExportEventsAsync(string cohort, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default);

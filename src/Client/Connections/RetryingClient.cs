@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using CohortGrains.Client.Events;
+using CohortGrains.Contracts.Definitions;
 using CohortGrains.Contracts.Messaging;
 using CohortGrains.Estimators;
 using CohortGrains.Estimators.Cohorts;
@@ -9,6 +10,9 @@ namespace CohortGrains.Client.Connections;
 /// <summary>The public interface on either connection: it batches, repeats, and translates to the public types.</summary>
 internal sealed class RetryingClient(IConnection connection, Retries retries) : ICohortClient
 {
+    public async Task DefineCohortAsync(string cohort, CohortSchema schema, CancellationToken cancellationToken = default) =>
+        await DefineCohortAsync(cohort, DefinitionJson.Format(schema.ToDefinition()), cancellationToken).ConfigureAwait(false);
+
     public Task DefineCohortAsync(string cohort, string definitionJson, CancellationToken cancellationToken = default) => Ask(async () =>
     {
         await connection.Define(Checked(cohort), definitionJson, cancellationToken).ConfigureAwait(false);
@@ -27,7 +31,7 @@ internal sealed class RetryingClient(IConnection connection, Retries retries) : 
     public Task DeleteCohortAsync(string cohort, CancellationToken cancellationToken = default) =>
         Remove(() => connection.Delete(Checked(cohort), cancellationToken), cancellationToken);
 
-    public async Task<SendResult> SendEventsAsync(string cohort, IEnumerable<CohortEvent> events, bool skipMalformed = false, CancellationToken cancellationToken = default)
+    public async Task<EventReceipt> SendEventsAsync(string cohort, IEnumerable<CohortEvent> events, bool skipMalformed = false, CancellationToken cancellationToken = default)
     {
         long accepted = 0, duplicates = 0;
         List<RejectedEvent> rejected = [];
@@ -36,16 +40,13 @@ internal sealed class RetryingClient(IConnection connection, Retries retries) : 
         foreach ((long before, byte[] ndjson) in EventBatches.Of(events.Select(EventJson.Write)))
         {
             Delivery delivery = await Ask(() => connection.Deliver(Checked(cohort), ndjson, skipMalformed, cancellationToken), cancellationToken).ConfigureAwait(false);
-            rejected.AddRange(delivery.Rejected.Select(rejection => new RejectedEvent { Line = before + rejection.Line, Reason = rejection.Reason }));
+            rejected.AddRange(delivery.Rejected.Select(rejection => new RejectedEvent { Position = before + rejection.Line, Reason = rejection.Reason }));
             if (delivery.WhyNothingStored is not null)
-            {
-                string stored = before == 0 ? "Nothing was stored." : $"Only the first {Wording.Count(before, "event")} were stored.";
-                throw new CohortException(CohortFailure.MalformedEvents, $"Event {Wording.Number(rejected[0].Line)} is malformed: {rejected[0].Reason} {stored}") { Rejected = rejected };
-            }
+                throw CohortException.Malformed(rejected, stored: before);
             accepted += delivery.Accepted;
             duplicates += delivery.Duplicates;
         }
-        return new SendResult { Accepted = accepted, Duplicates = duplicates, Rejected = rejected };
+        return new EventReceipt { Accepted = accepted, Duplicates = duplicates, Rejected = rejected };
     }
 
     public IAsyncEnumerable<CohortEvent> ExportEventsAsync(string cohort, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default) =>
@@ -107,7 +108,7 @@ internal sealed class RetryingClient(IConnection connection, Retries retries) : 
     private static HistoryProblem ProblemOf(ProblemReport report) =>
         new() { Subject = report.Subject, Strata = report.Strata, At = EventTime.Parse(report.At), Reason = report.Reason };
 
-    private Task<T> Ask<T>(Func<Task<T>> attempt, CancellationToken cancellation) => CohortException.Translate(retries.Run(attempt, cancellation));
+    private Task<T> Ask<T>(Func<Task<T>> attempt, CancellationToken cancellation) => Failures.Translate(retries.Run(attempt, cancellation));
 
     /// <summary>"Not found" on a repeat is not taken for success, since a misspelt id would then pass as erased.</summary>
     private Task<bool> Remove(Func<Task> attempt, CancellationToken cancellation)
@@ -132,7 +133,7 @@ internal sealed class RetryingClient(IConnection connection, Retries retries) : 
     {
         IAsyncEnumerator<T> items = retries.Stream(() => open(cancellation), restarts, cancellation).GetAsyncEnumerator(cancellation);
         await using ConfiguredAsyncDisposable disposal = items.ConfigureAwait(false);
-        while (await CohortException.Translate(items.MoveNextAsync().AsTask()).ConfigureAwait(false))
+        while (await Failures.Translate(items.MoveNextAsync().AsTask()).ConfigureAwait(false))
             yield return items.Current;
     }
 }

@@ -27,6 +27,16 @@ public abstract class ClientContract(ICohortClient client) : IAsyncDisposable
     }
 
     [Fact]
+    public async Task A_schema_defines_the_same_cohort_as_its_JSON()
+    {
+        string fromJson = await NewCohort(), name = Sample.NewName();
+        var schema = new CohortSchema { Preset = "survival", Strata = ["site"], NumberCovariates = ["age"], CategoryCovariates = ["ward"], Clock = CohortClock.Numeric };
+        await client.DefineCohortAsync(name, schema, Cancellation);
+        Assert.Equal((await client.GetCohortAsync(fromJson, Cancellation)).DefinitionJson, (await client.GetCohortAsync(name, Cancellation)).DefinitionJson);
+        await Fails(CohortFailure.Invalid, "Did you mean 'survival'?", () => client.DefineCohortAsync(name, new CohortSchema { Preset = "survivl" }, Cancellation));
+    }
+
+    [Fact]
     public async Task An_estimate_is_a_tidy_table_with_groups_and_nulls()
     {
         string name = await NewCohort(Enter("a"), Enter("b"), Die("a", 1.5), Die("b", 4));
@@ -44,10 +54,10 @@ public abstract class ClientContract(ICohortClient client) : IAsyncDisposable
         string name = await NewCohort();
         CohortEvent[] events = [.. Enumerable.Range(1, 20_500).Select(i => i is 10_007 or 20_001 ? Enter($"s{i}") with { State = "asleep" } : Enter($"s{i}"))];
         CohortException stopped = await Fails(CohortFailure.MalformedEvents, "first 10,000 events", () => client.SendEventsAsync(name, events, false, Cancellation));
-        Assert.Equal(10_007, Assert.Single(stopped.Rejected).Line);
-        SendResult result = await client.SendEventsAsync(name, events, skipMalformed: true, Cancellation);
+        Assert.Equal(10_007, Assert.Single(stopped.Rejected).Position);
+        EventReceipt result = await client.SendEventsAsync(name, events, skipMalformed: true, Cancellation);
         Assert.Equal((10_498, 10_000), (result.Accepted, result.Duplicates));
-        Assert.Equal([10_007, 20_001], result.Rejected.Select(rejected => rejected.Line));
+        Assert.Equal([10_007, 20_001], result.Rejected.Select(rejected => rejected.Position));
         Assert.Equal(20_498, (await Export(name)).DistinctBy(item => item.Subject).Count());
     }
 

@@ -1,7 +1,7 @@
 using CohortGrains.Estimators;
 using CohortGrains.Estimators.Answers;
 
-namespace CohortGrains.Client;
+namespace CohortGrains;
 
 /// <summary>Any estimator's answer: two tidy tables, and notes.</summary>
 public sealed class EstimateResult
@@ -26,9 +26,11 @@ public sealed class EstimateResult
         .. table.Rows.Select(row => new EstimateRow
         {
             Group = by.Zip(row.Group.Values).ToDictionary(),
-            Values = table.Columns.Index().ToDictionary(column => column.Item, column => (object?)row.Values[column.Index].Number ?? row.Values[column.Index].Text),
+            Values = table.Columns.Index().ToDictionary(column => column.Item, column => Boxed(row.Values[column.Index])),
         }),
     ];
+
+    private static object? Boxed(Value value) => (object?)value.Truth ?? (object?)value.Number ?? value.Text;
 }
 
 /// <summary>One row of a tidy table.</summary>
@@ -37,18 +39,26 @@ public sealed class EstimateRow
     /// <summary>The value of each name in <c>by</c>, null where it is missing. Empty if the row is not of one group.</summary>
     public required IReadOnlyDictionary<string, string?> Group { get; init; }
 
-    /// <summary>Each column's value: a <see cref="double"/>, a string, or null if it is not defined.</summary>
+    /// <summary>Each column's value: a <see cref="double"/>, a string, a bool, or null if it is not defined.</summary>
     public required IReadOnlyDictionary<string, object?> Values { get; init; }
 
     /// <summary>A column's number; null if it is not defined.</summary>
     /// <exception cref="KeyNotFoundException">There is no such column.</exception>
-    /// <exception cref="InvalidCastException">The column holds text.</exception>
-    public double? Number(string column) => (double?)ValueOf(column);
+    /// <exception cref="InvalidCastException">The column holds something else.</exception>
+    public double? Number(string column) => ValueOf<double?>(column, "a number");
 
     /// <summary>A column's text; null if it is not defined.</summary>
     /// <exception cref="KeyNotFoundException">There is no such column.</exception>
-    /// <exception cref="InvalidCastException">The column holds a number.</exception>
-    public string? Text(string column) => (string?)ValueOf(column);
+    /// <exception cref="InvalidCastException">The column holds something else.</exception>
+    public string? Text(string column) => ValueOf<string>(column, "text");
 
-    private object? ValueOf(string column) => Values.TryGetValue(column, out object? value) ? value : throw new KeyNotFoundException(Wording.Unknown("column", column, Values.Keys));
+    /// <summary>A column's truth value, such as a funnel's <c>outlier</c>; null if it is not defined.</summary>
+    /// <exception cref="KeyNotFoundException">There is no such column.</exception>
+    /// <exception cref="InvalidCastException">The column holds something else.</exception>
+    public bool? Truth(string column) => ValueOf<bool?>(column, "true or false");
+
+    private T? ValueOf<T>(string column, string wanted) =>
+        !Values.TryGetValue(column, out object? value) ? throw new KeyNotFoundException(Wording.Unknown("column", column, Values.Keys))
+        : value is null or T ? (T?)value
+        : throw new InvalidCastException(FormattableString.Invariant($"The column '{column}' holds '{value}', which is not {wanted}."));
 }

@@ -1,4 +1,4 @@
-namespace CohortGrains.Client;
+namespace CohortGrains;
 
 /// <summary>A time on either clock. Numbers, dates and instants convert to it. Two are equal if they are written alike.</summary>
 public readonly record struct EventTime
@@ -28,7 +28,7 @@ public readonly record struct EventTime
     /// <summary>An instant.</summary>
     public static implicit operator EventTime(DateTimeOffset instant) => FromIso(instant.ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz", CultureInfo.InvariantCulture));
 
-    /// <summary>An ISO 8601 date or date-time, which the service checks. Without an offset it is a wall clock in the cohort's zone.</summary>
+    /// <summary>An ISO 8601 date or date-time, which the cohort checks. Without an offset it is a wall clock in the cohort's zone.</summary>
     public static EventTime FromIso(string text) => new(null, text);
 
     /// <summary>The number, or the ISO 8601 text.</summary>

@@ -1,4 +1,4 @@
-namespace CohortGrains.Client;
+namespace CohortGrains;
 
 /// <summary>What an event says.</summary>
 public enum EventKind
@@ -19,7 +19,8 @@ public enum EventKind
     Complete,
 }
 
-/// <summary>One event, with the fields of its JSON form. The service checks which of them go together.</summary>
+/// <summary>One event, with the fields of its JSON form. The cohort that receives it checks which of them go together.</summary>
+/// <remarks>Equality compares <see cref="Strata"/> and <see cref="Covariates"/> by reference.</remarks>
 public sealed record CohortEvent
 {
     /// <summary>Needed by all but a retraction that has an <see cref="Id"/>.</summary>
@@ -37,7 +38,7 @@ public sealed record CohortEvent
     /// <summary>The state that the subject enters in or moves to.</summary>
     public string? State { get; init; }
 
-    /// <summary>Each value is a string, a number (read back as a <see cref="double"/>), or null for missing.</summary>
+    /// <summary>Each value is a string, a number (read back as a <see cref="double"/>), or null for missing. A bool or an enum serves as a category.</summary>
     public IReadOnlyDictionary<string, object?>? Covariates { get; init; }
 
     /// <summary>On an entry on the calendar clock: time zero, if it is before <see cref="At"/>.</summary>

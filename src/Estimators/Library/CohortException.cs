@@ -1,10 +1,8 @@
-using System.Net;
-using CohortGrains.Client.Connections;
 using CohortGrains.Estimators;
 
-namespace CohortGrains.Client;
+namespace CohortGrains;
 
-/// <summary>Why a call failed.</summary>
+/// <summary>Why a call failed. Later versions may add causes.</summary>
 public enum CohortFailure
 {
     /// <summary>A bad name, definition, parameter or setting.</summary>
@@ -32,38 +30,44 @@ public enum CohortFailure
     ServerFault,
 }
 
-/// <summary>A failed call. The message names the cause, in the service's own words where it gave any.</summary>
+/// <summary>A failed call. The message names the cause, in a service's own words where it gave any.</summary>
 public sealed class CohortException(CohortFailure failure, string message, Exception? innerException = null) : Exception(message, innerException)
 {
     /// <summary>The kind of cause.</summary>
     public CohortFailure Failure { get; } = failure;
 
-    /// <summary>The malformed events of the batch that was refused; empty for other failures.</summary>
+    /// <summary>The malformed events that were refused; empty for other failures.</summary>
     public IReadOnlyList<RejectedEvent> Rejected { get; init; } = [];
 
     internal static CohortException From(RefusalException refusal) => new(
-        refusal switch
+        refusal.Kind switch
         {
-            { InnerException: HttpStatusException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } } => CohortFailure.Denied,
-            { Kind: Refusal.NotFound } => CohortFailure.NotFound,
-            { Kind: Refusal.Conflict } => CohortFailure.Conflict,
-            { Kind: Refusal.TooLarge } => CohortFailure.TooLarge,
-            { Kind: Refusal.Unavailable } => CohortFailure.Unavailable,
-            { Kind: Refusal.Damaged } => CohortFailure.ServerFault,
+            Refusal.NotFound => CohortFailure.NotFound,
+            Refusal.Conflict => CohortFailure.Conflict,
+            Refusal.TooLarge => CohortFailure.TooLarge,
+            Refusal.Unavailable => CohortFailure.Unavailable,
+            Refusal.Damaged => CohortFailure.ServerFault,
             _ => CohortFailure.Invalid,
         },
         refusal.Message,
         refusal.InnerException);
 
-    internal static async Task<T> Translate<T>(Task<T> call)
+    internal static T Guard<T>(Func<T> work)
     {
         try
         {
-            return await call.ConfigureAwait(false);
+            return work();
         }
         catch (RefusalException refusal)
         {
             throw From(refusal);
         }
+    }
+
+    /// <summary>Names the first of the <paramref name="rejected"/> events, and says how many events were <paramref name="stored"/> before them.</summary>
+    internal static CohortException Malformed(IReadOnlyList<RejectedEvent> rejected, long stored)
+    {
+        string outcome = stored == 0 ? "Nothing was stored." : $"Only the first {Wording.Count(stored, "event")} were stored.";
+        return new(CohortFailure.MalformedEvents, $"Event {Wording.Number(rejected[0].Position)} is malformed: {rejected[0].Reason} {outcome}") { Rejected = rejected };
     }
 }
