@@ -1,8 +1,11 @@
-# From the repository's root: docker build -f deploy/Dockerfile -t cohortgrains:0.1.0 .
+# From the repository's root: docker build -f deploy/Dockerfile --build-arg VERSION=0.1.0 -t cohortgrains:0.1.0 .
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 WORKDIR /source
 COPY . .
-RUN dotnet publish src/Cli -c Release -o /app && mkdir /data
+
+# The context has no .git to take the version from.
+ARG VERSION=0.0.0-local
+RUN dotnet publish src/Cli -c Release -o /app -p:Version="$VERSION" && mkdir /data
 
 # Not the plain chiseled image, which lacks the time zones that a calendar clock needs.
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
