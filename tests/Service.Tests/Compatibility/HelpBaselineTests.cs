@@ -1,0 +1,42 @@
+using System.CommandLine;
+using System.Reflection;
+using System.Text.RegularExpressions;
+using CohortGrains.Service.Tests.Clusters;
+
+namespace CohortGrains.Service.Tests.Compatibility;
+
+/// <summary>Alone, because it borrows the console: a process for each of forty commands would be slow.</summary>
+[Collection<Alone>]
+public sealed partial class HelpBaselineTests
+{
+    [Fact]
+    public void The_help_of_every_command_is_its_baseline() => Baseline.RequireUnchanged("help.txt", [.. HelpOf([])]);
+
+    private static IEnumerable<Promise> HelpOf(string[] command)
+    {
+        string name = string.Join(' ', command.DefaultIfEmpty("cohort"));
+        string[] lines = Printed([.. command, "--help"]).Replace(string.Join(' ', command.Prepend(RootCommand.ExecutableName)), "COMMAND")
+            .Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries);
+        return lines.Where(line => line.StartsWith(' ')).Select(line => new Promise(name, Padding().Replace(line.Trim(), "  ")))
+            .Concat(lines.SkipWhile(line => line != "Commands:").Skip(1).SelectMany(line => HelpOf([.. command, line.Trim().Split(' ')[0]])));
+    }
+
+    private static string Printed(string[] arguments)
+    {
+        TextWriter console = Console.Out;
+        using var output = new StringWriter();
+        Console.SetOut(output);
+        try
+        {
+            Assert.Equal(0, Assembly.Load("cohort").EntryPoint!.Invoke(null, [arguments]));
+            return output.ToString();
+        }
+        finally
+        {
+            Console.SetOut(console);
+        }
+    }
+
+    [GeneratedRegex(" {2,}")]
+    private static partial Regex Padding();
+}
