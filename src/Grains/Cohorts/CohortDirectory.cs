@@ -37,7 +37,7 @@ internal sealed class CohortDirectory(IJournal journal, IGrainFactory grains)
             : throw NoSuchCohort(cohort.Record.Name);
 
     /// <summary>Returns whether the cohort is new.</summary>
-    /// <exception cref="RefusalException">The name is bad, or stored events would change meaning.</exception>
+    /// <exception cref="RefusalException">The name is bad, or what is stored would change meaning.</exception>
     public async Task<bool> Define(string name, CohortDefinition proposed)
     {
         Names.CheckCohort(name);
@@ -58,10 +58,8 @@ internal sealed class CohortDirectory(IJournal journal, IGrainFactory grains)
             if (await journal.FindCohort(name) != record)
                 continue;
             if (DefinitionChange.Conflict(stored, proposed) is { } conflict)
-            {
-                throw new RefusalException(
-                    Refusal.Conflict, $"The events stored in '{name}' would change meaning: {conflict}. Only add to the definition, or use a new cohort.");
-            }
+                throw await WhyNotReplaced(record, conflict);
+            await RequireNoTableNamedAs(record, proposed.Covariates.Except(stored.Covariates));
             string extended = DefinitionJson.Format(DefinitionChange.Extend(stored, proposed));
             if (extended == record.Definition || await journal.TryRevise(record, extended))
                 return false;
@@ -88,6 +86,32 @@ internal sealed class CohortDirectory(IJournal journal, IGrainFactory grains)
         await grains.GetGrain<ICoordinatorGrain>(name).Unload();
         foreach (StratumHead[] heads in cohort.Heads.Chunk(StrataUnloadedAtOnce))
             await Task.WhenAll(heads.Select(head => StratumGrain.Reference(grains, cohort.Cohort.Id, head.Key).Unload()));
+    }
+
+    private async Task<RefusalException> WhyNotReplaced(CohortRecord record, string conflict)
+    {
+        if (await journal.ReadChanges(record.Name, known: null) is { Heads.Count: > 0 })
+        {
+            return new(
+                Refusal.Conflict, $"The events stored in '{record.Name}' would change meaning: {conflict}. Only add to the definition, or use a new cohort.");
+        }
+        string documents = Wording.List((await journal.Attachments.List(record.Id)).Select(head => $"{head.Kind}/{head.Name}"));
+        string cause = documents.Length > 0 ? $"holds {documents}" : "has held a table of rates, a monitor or a source";
+        return new(
+            Refusal.Conflict,
+            $"The cohort '{record.Name}' {cause}, so its definition can only be added to: {conflict}. To start afresh, delete the cohort.");
+    }
+
+    /// <summary>A table is refused the name of a covariate, so one that came to share it could not be restored from a backup.</summary>
+    private async Task RequireNoTableNamedAs(CohortRecord record, IEnumerable<Covariate> added)
+    {
+        IEnumerable<string> tables = (await journal.Attachments.List(record.Id)).Where(head => head.Kind == AttachmentKinds.Rates).Select(head => head.Name);
+        if (tables.Intersect(added.Select(covariate => covariate.Name), StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } taken)
+        {
+            throw new RefusalException(
+                Refusal.Conflict,
+                $"The cohort has a table of rates {Wording.Quote(taken)}, and 'rate' could then mean either. Give the covariate or the table another name.");
+        }
     }
 
     private Cohort Parsed(CohortRecord record) => _parsed.TryGetValue(record.Name, out Cohort? known) && known.Record == record

@@ -33,6 +33,27 @@ public sealed class CohortRouteTests(LocalServer server)
     }
 
     [Fact]
+    public async Task A_cohort_without_events_that_cannot_be_replaced_names_its_documents_as_the_cause()
+    {
+        string name = await _api.NewCohort(Survival);
+        (await _api.Put($"{name}/rates/flat", "rate\n0.1\n")).Expect(201);
+        (await _api.Put(name, Simulation.Registry.Definition)).ExpectProblem(409, "holds rates/flat");
+        (await _api.Delete($"{name}/rates/flat")).Expect(204);
+        (await _api.Put(name, Simulation.Registry.Definition)).ExpectProblem(409, "has held a table of rates");
+    }
+
+    [Fact]
+    public async Task A_new_covariate_cannot_take_the_name_of_a_table_of_rates()
+    {
+        string name = await _api.NewCohort(Survival);
+        string With(string covariate) => Survival.Replace("\"clock\"", $"\"covariates\":{{\"{covariate}\":\"number\"}},\"clock\"");
+        (await _api.Put($"{name}/rates/flat", "rate\n0.1\n")).Expect(201);
+        (await _api.Put(name, With("Flat"))).ExpectProblem(409, "table of rates 'flat'");
+        (await _api.Put(name, With("age"))).Expect(200);
+        (await _api.Get($"{name}/rates/flat")).Expect(200);
+    }
+
+    [Fact]
     public async Task Adding_the_missing_transition_heals_a_problem()
     {
         const string Narrow = """{"states":["well","ill","dead"],"transitions":[["well","ill"],["ill","dead"]],"strata":["site"],"clock":{"kind":"numeric"}}""";
