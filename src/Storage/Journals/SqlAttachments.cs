@@ -20,6 +20,15 @@ internal sealed class SqlAttachments(IDatabase database) : IAttachments
 
     public Task<bool> TryPut(string cohortId, string kind, string name, byte[] body, long stamp = 0) => database.Write(async sql =>
     {
+        // Before the tick, which changes the version of every estimate. A damaged copy differs from the body, and is replaced.
+        long? kept = await sql.Number(
+            """
+            SELECT stamp FROM attachments WHERE cohort = $1 AND kind = $2 AND name = $3
+            AND (stamp > $4 OR (stamp = $4 AND checksum = $5 AND body = $6))
+            """,
+            cohortId, kind, name, stamp, Checksum(body), body);
+        if (kept is not null)
+            return kept == stamp;
         long clock = await Tick(sql, cohortId);
         if (await sql.Number("SELECT count(*) FROM attachments WHERE cohort = $1 AND kind = $2 AND name <> $3", cohortId, kind, name) >= Limits.MaxAttachments)
             throw new RefusalException(Refusal.TooLarge, $"A cohort may have at most {Wording.Number(Limits.MaxAttachments)} {kind}.");

@@ -45,6 +45,16 @@ public abstract class JournalContract : IAsyncLifetime
     }
 
     [Fact]
+    public async Task An_attachment_that_is_the_same_or_older_is_no_change()
+    {
+        Assert.True(await _journal.Attachments.TryPut(_cohort.Id, "rates", "a", Bytes("first"), stamp: 2));
+        long attached = (await _journal.ReadChanges("icu", null))!.Attached;
+        Assert.True(await _journal.Attachments.TryPut(_cohort.Id, "rates", "a", Bytes("first"), stamp: 2));
+        Assert.False(await _journal.Attachments.TryPut(_cohort.Id, "rates", "a", Bytes("stale"), stamp: 1));
+        Assert.Equal(attached, (await _journal.ReadChanges("icu", null))!.Attached);
+    }
+
+    [Fact]
     public async Task Each_change_of_an_attachment_shows_in_the_cohorts_changes()
     {
         async Task<long> Attached() => (await _journal.ReadChanges("icu", null))!.Attached;

@@ -29,12 +29,13 @@ public sealed class RateTableTests(LocalServer server) : IDisposable
     }
 
     [Fact]
-    public async Task Replacing_a_table_changes_the_ETag_and_the_answer_and_deleting_it_ends_them()
+    public async Task Only_a_different_table_changes_the_ETag_and_the_answer_and_deleting_it_ends_them()
     {
         string name = await _api.NewCohort(Sample.Survival, Sample.FourDeaths()), estimate = $"{name}/estimates/standardized-ratio?rate=flat";
         (await _api.Put($"{name}/rates/flat", "site,rate\nnorth,0.5\n")).Expect(201);
         Reply first = (await _api.Get(estimate)).Expect(200);
         (string, string) known = ("If-None-Match", first.Headers.ETag!.Tag);
+        (await _api.Put($"{name}/rates/flat", "site,rate\nnorth,0.5\n")).Expect(200);
         (await _api.Get(estimate, known)).Expect(304);
         (await _api.Put($"{name}/rates/flat", """[{"rate": 0.25}]""")).Expect(200);
         Reply second = (await _api.Get(estimate, known)).Expect(200);
