@@ -6,13 +6,16 @@ using CohortGrains.Client.Connections;
 using CohortGrains.Client.Events;
 using CohortGrains.Contracts.Definitions;
 using CohortGrains.Contracts.Messaging;
+using CohortGrains.Contracts.Sharing;
 using CohortGrains.Estimators;
 using CohortGrains.Estimators.Cohorts;
+using CohortGrains.Estimators.Sharing;
+using CohortGrains.Storage.Journals;
 
 namespace CohortGrains.Cli.Backups;
 
 /// <summary>A cohort as it was restored, and how many of its events the service did not have yet.</summary>
-internal sealed record RestoredCohort(string Name, long Events, long Accepted);
+internal sealed record RestoredCohort(string Name, long Events, long Accepted, string[] Warnings);
 
 /// <summary>Sends an archive's cohorts to a running service. Nothing is stored until the archive and every target are checked.</summary>
 internal sealed class Restore(ServerConnection server, Archive archive, CancellationToken cancellation)
@@ -30,10 +33,7 @@ internal sealed class Restore(ServerConnection server, Archive archive, Cancella
         {
             string target = newName ?? cohort.Name;
             Names.CheckCohort(target);
-            if (present.Contains(target) && !merge)
-                await RequireNoOtherAttachments(cohort, target);
-            bool isInUse = present.Contains(target) && await Export(target).AnyAsync(cancellation);
-            plan.Add((cohort, target, isInUse ? await DefinitionForBoth(cohort, target, merge) : cohort.Definition));
+            plan.Add((cohort, target, present.Contains(target) ? await DefinitionForBoth(cohort, target, merge) : cohort.Definition));
         }
 
         List<RestoredCohort> restored = [];
@@ -51,33 +51,60 @@ internal sealed class Restore(ServerConnection server, Archive archive, Cancella
 
     private static UInt128 Fingerprint(string line) => XxHash128.HashToUInt128(MemoryMarshal.AsBytes(line.AsSpan()));
 
-    private IAsyncEnumerable<string> Export(string target) => _retries.Stream(() => server.Export(target, [], cancellation), restarts: false, cancellation);
-
-    private async Task RequireNoOtherAttachments(ArchivedCohort cohort, string target)
+    /// <summary>A stored tally goes on counting when the diagram is added to, but one that is sent must have the present diagram.</summary>
+    private static string Fitted(ArchivedAttachment document, CohortDefinition definition)
     {
-        foreach ((string kind, string name, string json) in archive.Attachments(cohort))
-        {
-            if (await _retries.Run(() => server.Attachment(target, kind, name, cancellation), cancellation) is { } stored && stored != json)
-            {
-                throw new RefusalException(
-                    Refusal.Conflict, $"{kind}/{name} in '{target}' differs from the archive's. Nothing was stored. Restore under another name with --as, or replace it with --merge.");
-            }
-        }
+        if (document.Kind != AttachmentKinds.Sources)
+            return document.Json;
+        SharedTally tally = TallyReader.Parse(Encoding.UTF8.GetBytes(document.Json));
+        return tally.Has(definition.Diagram) ? document.Json : Encoding.UTF8.GetString(TallyWriter.Write(tally.Under(definition.Diagram)).Span);
     }
 
+    private IAsyncEnumerable<string> Export(string target) => _retries.Stream(() => server.Export(target, [], cancellation), restarts: false, cancellation);
+
+    private Task<string?> Stored(string target, ArchivedAttachment document) =>
+        _retries.Run(() => server.Attachment(target, document.Kind, document.Name, cancellation), cancellation);
+
+    /// <summary>The definition to give a target that exists.</summary>
     private async Task<CohortDefinition> DefinitionForBoth(ArchivedCohort cohort, string target, bool merge)
     {
-        if (!merge && !await HoldsOnlyArchivedEvents(cohort, target))
-        {
-            throw new RefusalException(
-                Refusal.Conflict, $"The cohort '{target}' has events that are not in the archive. Nothing was stored. Restore under another name with --as, or add to it with --merge.");
-        }
         CohortDefinition stored = DefinitionJson.Parse((await _retries.Run(() => server.Show(target, cancellation), cancellation)).Definition);
-        if (DefinitionChange.Conflict(cohort.Definition, stored) is null)
-            return stored;
-        return DefinitionChange.Conflict(stored, cohort.Definition) is { } conflict
-            ? throw new RefusalException(Refusal.Conflict, $"The archive's definition does not fit the events in '{target}': {conflict}. Nothing was stored.")
-            : cohort.Definition;
+        CohortDefinition definition = cohort.Definition;
+        if (await IsInUse(target))
+        {
+            if (DefinitionChange.Conflict(cohort.Definition, stored) is null)
+                definition = stored.With(stored.Readers ?? cohort.Definition.Readers);
+            else if (DefinitionChange.Conflict(stored, cohort.Definition) is { } conflict)
+                throw new RefusalException(Refusal.Conflict, $"The archive's definition does not fit the cohort '{target}': {conflict}. Nothing was stored.");
+            if (!merge)
+                await RequireNothingElse(cohort, target, definition);
+        }
+        return definition;
+    }
+
+    private async Task<bool> IsInUse(string target)
+    {
+        foreach (string kind in ArchiveFormat.Attachments)
+        {
+            if (await _retries.Run(() => server.Attachments(target, kind, cancellation), cancellation) is [_, ..])
+                return true;
+        }
+        return await Export(target).AnyAsync(cancellation);
+    }
+
+    private async Task RequireNothingElse(ArchivedCohort cohort, string target, CohortDefinition definition)
+    {
+        const string Advice = "Nothing was stored. Restore under another name with --as, or";
+        foreach (ArchivedAttachment document in archive.Attachments(cohort))
+        {
+            if (await Stored(target, document) is { } stored && Fitted(document with { Json = stored }, definition) != Fitted(document, definition))
+            {
+                throw new RefusalException(
+                    Refusal.Conflict, $"{document.Kind}/{document.Name} in '{target}' differs from the archive's. {Advice} replace it with --merge.");
+            }
+        }
+        if (!await HoldsOnlyArchivedEvents(cohort, target))
+            throw new RefusalException(Refusal.Conflict, $"The cohort '{target}' has events that are not in the archive. {Advice} add to it with --merge.");
     }
 
     /// <summary>True of what an interrupted restore leaves. A large cohort is compared a share at a time, to bound the memory.</summary>
@@ -96,6 +123,7 @@ internal sealed class Restore(ServerConnection server, Archive archive, Cancella
     private async Task<RestoredCohort> Store(ArchivedCohort cohort, string target, CohortDefinition definition)
     {
         long accepted = 0;
+        List<string> warnings = [];
         try
         {
             await _retries.Run(() => server.Define(target, DefinitionJson.Format(definition), cancellation), cancellation);
@@ -106,13 +134,33 @@ internal sealed class Restore(ServerConnection server, Archive archive, Cancella
                     throw RefusalException.Invalid($"The server refused event {Wording.Number(before + first.Line)}: {first.Reason}");
                 accepted += delivery.Accepted;
             }
-            foreach ((string kind, string name, string json) in archive.Attachments(cohort))
-                await _retries.Run(() => server.Attach(target, kind, name, Encoding.UTF8.GetBytes(json), cancellation), cancellation);
+            foreach (ArchivedAttachment document in archive.Attachments(cohort))
+            {
+                if (await Attach(target, document, definition) is { } warning)
+                    warnings.Add(warning);
+            }
         }
         catch (RefusalException refusal)
         {
             throw new RefusalException(refusal.Kind, $"{refusal.Message} The restore of '{target}' is not complete; the same command carries on with it.", refusal);
         }
-        return new RestoredCohort(target, cohort.Events, accepted);
+        return new RestoredCohort(target, cohort.Events, accepted, [.. warnings]);
+    }
+
+    /// <summary>Gives a warning for a monitor that cannot run, as when its table of rates was deleted. That must not stop the rest.</summary>
+    private async Task<string?> Attach(string target, ArchivedAttachment document, CohortDefinition definition)
+    {
+        if (await Stored(target, document) == document.Json)
+            return null;
+        byte[] json = Encoding.UTF8.GetBytes(Fitted(document, definition));
+        try
+        {
+            await _retries.Run(() => server.Attach(target, document.Kind, document.Name, json, cancellation), cancellation);
+            return null;
+        }
+        catch (RefusalException refusal) when (refusal.Kind == Refusal.Invalid && document.Kind == AttachmentKinds.Monitors)
+        {
+            return $"The monitor '{document.Name}' of '{target}' cannot run, and is left out. {refusal.Message} Its query was {document.Json}";
+        }
     }
 }

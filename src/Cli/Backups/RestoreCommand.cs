@@ -1,4 +1,5 @@
 using System.CommandLine;
+using CohortGrains.Cli.Files;
 using CohortGrains.Client;
 using CohortGrains.Estimators;
 
@@ -23,6 +24,8 @@ internal static class RestoreCommand
             RestoredCohort[] restored = await new Restore(server, archive, cancellation).Run(parsed.GetValue(only), parsed.GetValue(newName), parsed.GetValue(merge));
             foreach (RestoredCohort cohort in restored)
                 Console.WriteLine($"{cohort.Name}: {Wording.Count(cohort.Events, "event")}, {Wording.Number(cohort.Accepted)} of them new");
+            foreach (string warning in restored.SelectMany(cohort => cohort.Warnings))
+                Reading.Say($"warning: {warning}");
             Console.WriteLine($"Restored {Wording.Count(restored.Length, "cohort")}.");
         });
         return command;

@@ -33,6 +33,20 @@ internal sealed record SharedTally(CohortDefinition Definition, DateTimeOffset G
         .Except(Strata.SelectMany(stratum => stratum.Tally.Groups).SelectMany(entry => entry.Tally.Cells).Where(cell => cell.Column.Kind == CountKind.Moved).Select(cell => cell.Column.Index))
         .Select(index => Definition.Diagram.Describe(Definition.Diagram.Transitions[index])).FirstOrDefault();
 
+    /// <summary>Whether its states and transitions are these, in any order.</summary>
+    public bool Has(StateDiagram diagram) =>
+        diagram.States.ToHashSet().SetEquals(Definition.Diagram.States) && diagram.NamedTransitions.ToHashSet().SetEquals(Definition.Diagram.NamedTransitions);
+
+    /// <summary>The same counts under a diagram that has all of its states and transitions, in any order, and perhaps more.</summary>
+    public SharedTally Under(StateDiagram diagram) => this with
+    {
+        Definition = new CohortDefinition(diagram, Definition.Clock, Definition.Strata, Definition.Covariates),
+        Strata = [.. Strata.Select(stratum => stratum with
+        {
+            Tally = new(stratum.Tally.Groups.Select(entry => (entry.Group, Translate(entry.Tally, Definition.Diagram, diagram)))),
+        })],
+    };
+
     /// <summary>Returns what the sender should know.</summary>
     /// <exception cref="RefusalException">The counts would mean something else in this cohort.</exception>
     public string[] RequireFit(CohortDefinition cohort)
@@ -40,12 +54,11 @@ internal sealed record SharedTally(CohortDefinition Definition, DateTimeOffset G
         static string Describe(StudyClock clock) => clock is CalendarClock calendar ? $"counts {calendar.Unit} to the {calendar.Resolution}" : "is numeric";
         if (Describe(Definition.Clock) != Describe(cohort.Clock))
             throw RefusalException.Invalid($"The tally has another unit of time: its clock {Describe(Definition.Clock)}, and the cohort's {Describe(cohort.Clock)}.");
-        string[] own = [.. Definition.Diagram.Transitions.Select(Definition.Diagram.Describe)], wanted = [.. cohort.Diagram.Transitions.Select(cohort.Diagram.Describe)];
-        if (!own.ToHashSet().SetEquals(wanted) || !Definition.Diagram.States.ToHashSet().SetEquals(cohort.Diagram.States))
+        if (!Has(cohort.Diagram))
         {
+            static string List(StateDiagram diagram) => $"{Wording.List(diagram.States)} with {Wording.List(diagram.Transitions.Select(diagram.Describe))}";
             throw RefusalException.Invalid(
-                $"The tally has another diagram: its states are {Wording.List(Definition.Diagram.States)} with {Wording.List(own)}, "
-                + $"and the cohort's are {Wording.List(cohort.Diagram.States)} with {Wording.List(wanted)}.");
+                $"The tally has another diagram: its states are {List(Definition.Diagram)}, and the cohort's are {List(cohort.Diagram)}.");
         }
         string[] known = [.. cohort.Strata, .. cohort.Covariates.Where(c => c.Kind == CovariateKind.Category).Select(c => c.Name)];
         return
@@ -53,5 +66,19 @@ internal sealed record SharedTally(CohortDefinition Definition, DateTimeOffset G
             .. Names.Except(known, StringComparer.OrdinalIgnoreCase).Select(name => $"The cohort has no stratum or category '{name}', so the tally's are added up."),
             .. cohort.Strata.Except(Names, StringComparer.OrdinalIgnoreCase).Select(name => $"The tally is not divided by '{name}', which is missing for all of it."),
         ];
+    }
+
+    private static Tally Translate(Tally tally, StateDiagram from, StateDiagram to)
+    {
+        int State(int state) => to.State(from.States[state]);
+        int Move(Transition move) => to.Between(State(move.From), State(move.To));
+        var translated = new TallyBuilder();
+        foreach (TallyCell cell in tally.Cells)
+        {
+            (CountKind kind, int index) = (cell.Column.Kind, cell.Column.Index);
+            index = kind is CountKind.Entered or CountKind.Censored ? State(index) : Move(from.Transitions[index]);
+            translated.Add(cell.Tick, kind, index, cell.Count, cell.Key.Instant);
+        }
+        return translated.Take();
     }
 }

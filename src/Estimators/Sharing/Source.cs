@@ -20,8 +20,7 @@ internal sealed class Source
     public Source(string name, SharedTally document, CohortDefinition cohort)
     {
         (Name, Disclosure, _cohort, _names) = (name, document.Disclosure, cohort, document.Names);
-        StateDiagram from = document.Definition.Diagram;
-        Strata = [.. document.Strata.Select(stratum => stratum with { Tally = new(stratum.Tally.Groups.Select(entry => (entry.Group, Translate(entry.Tally, from)))) })];
+        Strata = document.Under(cohort.Diagram).Strata;
         Categories = [.. document.Definition.Covariates.Select(category => category.Name)];
         HasReentries = Strata.Any(stratum => stratum.Subjects
             < stratum.Tally.Groups.SelectMany(entry => entry.Tally.Cells).Where(cell => cell.Column.Kind == CountKind.Entered).Sum(cell => cell.Count));
@@ -64,17 +63,4 @@ internal sealed class Source
     private int PlaceOf(Grouping grouping) => Array.IndexOf(_names, grouping.Name) is >= 0 and var exact
         ? exact
         : Array.FindIndex(_names, name => name.Equals(grouping.Name, StringComparison.OrdinalIgnoreCase));
-
-    private Tally Translate(Tally tally, StateDiagram from)
-    {
-        int State(int state) => _cohort.Diagram.State(from.States[state]);
-        var translated = new TallyBuilder();
-        foreach (TallyCell cell in tally.Cells)
-        {
-            (CountKind kind, int index) = (cell.Column.Kind, cell.Column.Index);
-            index = kind is CountKind.Entered or CountKind.Censored ? State(index) : _cohort.Diagram.Between(State(from.Transitions[index].From), State(from.Transitions[index].To));
-            translated.Add(cell.Tick, kind, index, cell.Count, cell.Key.Instant);
-        }
-        return translated.Take();
-    }
 }

@@ -54,6 +54,48 @@ public sealed class BackupTests(LocalServer server) : IDisposable
     }
 
     [Fact]
+    public async Task A_tally_from_before_the_diagram_was_added_to_is_restored()
+    {
+        const string Wider = """
+            {"states": ["alive", "ill", "dead"], "transitions": [["alive", "ill"], ["ill", "dead"], ["alive", "dead"]], "clock": {"kind": "numeric"}}
+            """;
+        string site = await _api.NewCohort(Definition, Events), centre = await _api.NewCohort(Definition), copy = Sample.NewName();
+        (await _api.Put($"{centre}/sources/north", (await _api.Get($"{site}/tally")).Text)).Expect(201);
+        await BackUp(_api.Url, centre);
+        (await _api.Put(centre, Wider)).Expect(200);
+        await RestoreAs(centre);
+
+        File.Delete(ArchivePath);
+        await BackUp(_api.Url, centre);
+        await RestoreAs(copy);
+        await RestoreAs(copy);
+        Assert.Equal(1, (await _api.Get($"{copy}/sources"))["sources"][0].GetProperty("subjects").GetInt32());
+        Assert.Equal(await _api.Estimate(centre, "aalen-johansen?by=source"), await _api.Estimate(copy, "aalen-johansen?by=source"));
+    }
+
+    [Fact]
+    public async Task A_monitor_that_can_no_longer_run_is_left_out_with_a_warning_and_the_rest_is_restored()
+    {
+        string name = await _api.NewCohort("""{"preset": "survival"}"""), copy = Sample.NewName();
+        (await _api.Put($"{name}/rates/flat", "rate\n0.1\n")).Expect(201);
+        (await _api.Put($"{name}/monitors/broken", """{"rate": "flat"}""")).Expect(201);
+        (await _api.Put($"{name}/monitors/sound", """{"baselineTo": "2025-01-01"}""")).Expect(201);
+        (await _api.Delete($"{name}/rates/flat")).Expect(204);
+        await BackUp(_api.Url, name);
+        Assert.Contains("'broken'", Assert.Single((await RestoreAs(copy)).Warnings), StringComparison.Ordinal);
+        (await _api.Get($"{copy}/monitors/sound")).Expect(200);
+    }
+
+    [Fact]
+    public async Task A_target_without_limits_for_readers_gets_those_of_the_archive()
+    {
+        await BackUp(_api.Url, await _api.NewCohort(Definition.Replace("}}", """}, "readers": {"minGroup": 9}}""", StringComparison.Ordinal), Events));
+        string begun = await _api.NewCohort(Definition, Events[1]);
+        await RestoreAs(begun);
+        Assert.Equal(9, (await _api.Get(begun))["readers"].GetProperty("minGroup").GetInt32());
+    }
+
+    [Fact]
     public async Task A_restore_carries_on_from_its_own_events_and_mixes_with_others_only_when_asked()
     {
         await BackUp(_api.Url, await _api.NewCohort(Definition, Events));
