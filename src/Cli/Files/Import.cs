@@ -44,19 +44,16 @@ internal sealed class Import(ServerConnection server, string cohort, UserFiles f
             throw RefusalException.Invalid(
                 $"'{cohort}' already has subjects, and without --subject there is no telling which rows they are. Give --subject COLUMN, or --append if all rows are new.");
         }
-        bool mustDefine = existing is null || DefinitionChange.Conflict(source.Definition, existing.Value.Definition) is not null;
-        if (mustDefine && existing is { Counts.Events: > 0, Definition: var stored } && DefinitionChange.Conflict(stored, source.Definition) is { } conflict)
-            throw new RefusalException(Refusal.Conflict, $"The definition does not fit the cohort '{cohort}': {conflict}.");
-        string definition = DefinitionJson.Format(source.Definition);
+        string? definition = NewDefinition(source.Definition, existing?.Definition, existing?.Counts.Events > 0);
         if (IsDryRun)
         {
-            string defining = !mustDefine ? "" : $" It would be {(existing is null ? "created" : "extended")} as {definition}";
+            string defining = definition is null ? "" : $" It would be {(existing is null ? "created" : "redefined")} as {definition}";
             Console.WriteLine($"Dry run: {Wording.Count(events, "event")} would be sent to '{cohort}'.{defining}");
             return;
         }
-
-        if (mustDefine)
+        if (definition is not null)
             await server.Define(cohort, definition, cancellation);
+
         (long accepted, long unchanged) = await Send(source, cancellation);
         CohortCounts counts = (await server.FindCohort(cohort, cancellation))?.Counts ?? new(0, 0, 0);
         Console.WriteLine($"{(existing is null ? "Created" : "Updated")} '{cohort}': {Wording.Count(accepted, "event")} new, corrected or cancelled; {Wording.Number(unchanged)} unchanged. "
@@ -71,6 +68,21 @@ internal sealed class Import(ServerConnection server, string cohort, UserFiles f
         if (options.Preset is { } preset && preset.NamedTransitions.Except(existing.Diagram.NamedTransitions).Any())
             throw new RefusalException(Refusal.Conflict, $"--preset has transitions that the cohort '{cohort}' lacks. Leave it out, or import into a new cohort.");
         return options with { Definition = existing, MayExtendDiagram = options.Preset is null, Preset = null };
+    }
+
+    /// <summary>What to PUT before the events, or null if the <paramref name="stored"/> definition has all that is wanted.</summary>
+    private string? NewDefinition(CohortDefinition wanted, CohortDefinition? stored, bool hasEvents)
+    {
+        if (stored is null)
+            return DefinitionJson.Format(wanted);
+        if (DefinitionChange.Conflict(wanted, stored) is null)
+        {
+            CohortDefinition limited = stored.With(wanted.Readers ?? stored.Readers);
+            return DefinitionJson.Format(limited) == DefinitionJson.Format(stored) ? null : DefinitionJson.FormatProposal(limited);
+        }
+        return hasEvents && DefinitionChange.Conflict(stored, wanted) is { } conflict
+            ? throw new RefusalException(Refusal.Conflict, $"The definition does not fit the cohort '{cohort}': {conflict}.")
+            : DefinitionJson.FormatProposal(wanted);
     }
 
     private async Task<(long Accepted, long Unchanged)> Send(IEventSource source, CancellationToken cancellation)

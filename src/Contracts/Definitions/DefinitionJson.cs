@@ -53,6 +53,10 @@ internal static class DefinitionJson
         json.WriteEndObject();
     }).Span);
 
+    /// <summary>For a PUT, where limits for readers that are not set must still be written if they are to remove the stored ones.</summary>
+    public static string FormatProposal(CohortDefinition definition) =>
+        definition.Readers is { IsSet: false } ? Format(definition)[..^1] + ""","readers":{}}""" : Format(definition);
+
     public static void WriteFields(Utf8JsonWriter json, CohortDefinition definition)
     {
         json.WriteStrings("states", definition.Diagram.States);

@@ -61,6 +61,23 @@ public sealed class ImportCommandTests(LocalServer server) : IDisposable
         Assert.Equal(3, await _api.Count(_cohort, "subjects"));
     }
 
+    [Fact]
+    public async Task A_definition_sets_keeps_or_removes_the_limits_for_readers_of_an_existing_cohort()
+    {
+        string table = Write(["id,t,s", "a,1,1"]);
+        async Task<int?> MinGroupAfter(string readers)
+        {
+            string definition = Write([$$"""{"preset": "survival", "clock": {"kind": "numeric"}{{readers}}}"""]);
+            Assert.Equal(0, (await Import(table, $"--subject id --time t --status s --definition {definition}")).ExitCode);
+            bool isLimited = JsonElement.Parse((await _api.Get(_cohort)).Text).TryGetProperty("readers", out JsonElement limits);
+            return isLimited ? limits.GetProperty("minGroup").GetInt32() : null;
+        }
+        Assert.Null(await MinGroupAfter(""));
+        Assert.Equal(10, await MinGroupAfter(""", "readers": {"minGroup": 10}"""));
+        Assert.Equal(10, await MinGroupAfter(""));
+        Assert.Null(await MinGroupAfter(""", "readers": {}"""));
+    }
+
     public void Dispose() => _folder.Dispose();
 
     private static string SamplePath(string name) => Path.Combine(AppContext.BaseDirectory, "samples", name);
