@@ -18,15 +18,17 @@ declare global {
     strata: string[];
     covariates: Record<string, 'category' | 'number'>;
     clock: { kind: 'calendar' | 'numeric'; unit?: string };
+    readers?: { minGroup: number; minAtRisk: number };
   }
   interface Cohort extends Definition { name: string }
   interface Parameter { name: string; shape: string; choices: string[]; repeatable: boolean; help: string }
   interface Estimator { name: string; description: string; parameters: Parameter[] }
+  /** A key with limits gets only the name. */
   interface Monitor {
     name: string;
-    query: Record<string, string | number | string[]>;
-    error: string | null;
-    groups: { group?: Group; limit: number | null; alarm: string | null; estimate: number | null }[];
+    query?: Record<string, string | number | string[]>;
+    error?: string | null;
+    groups?: { group?: Group; limit: number | null; alarm: string | null; estimate: number | null }[];
   }
   interface Source { name: string; generated?: string; subjects?: number; horizon?: string | null }
   interface Problem { subject: string; strata: Record<string, string>; at: string | number; reason: string }

@@ -29,6 +29,13 @@ function dropdown(label, none, panel) {
   return { details, element: html('div', { class: 'field' }, html('span', { 'aria-hidden': 'true' }, label), details) };
 }
 
+/** A short answer with a row for each value of a name. Limited readers may be refused the first that is tried.
+ * @param {Context} context @param {string} by */
+async function groupsOf(context, by) {
+  const answer = await companion(context, 'incidence', new URLSearchParams({ by }));
+  return answer.rows.length > 0 || !context.cohort.readers ? answer : companion(context, 'quantiles', new URLSearchParams({ by, p: '0.5' }));
+}
+
 /** The values are asked for when the panel is first opened. @param {Context} context @param {string[]} conditions */
 function filter(context, conditions) {
   const box = (/** @type {string} */ value, /** @type {string} */ label) =>
@@ -38,7 +45,7 @@ function filter(context, conditions) {
   const { details, element } = dropdown('Filter', 'Everyone', panel);
   details.addEventListener('toggle', async () => {
     for (const name of groupings(context)) {
-      const answer = await companion(context, 'incidence', new URLSearchParams({ by: name })).catch(error => ({ rows: [], notes: [causeOf(error)] }));
+      const answer = await groupsOf(context, name).catch(error => ({ rows: [], notes: [causeOf(error)] }));
       const values = [...new Set(answer.rows.map(row => row.group?.[name] ?? null))];
       const boxes = values.slice(0, MOST_VALUES).map(value => box(`${name}:${value}`, value ?? '(missing)'));
       for (const fresh of boxes.flatMap(label => [...label.querySelectorAll('input')])) {

@@ -6,7 +6,7 @@ export const readMonitors = async ({ cohort, signal }) =>
   (/** @type {{monitors: Monitor[]}} */ (await read(`${cohortPath(cohort.name)}/monitors`, signal))).monitors;
 
 /** A monitor's query as the fields of the CUSUM form. @param {Monitor} monitor */
-export const monitorFields = monitor => Object.fromEntries(Object.entries(monitor.query).map(([name, value]) =>
+export const monitorFields = monitor => Object.fromEntries(Object.entries(monitor.query ?? {}).map(([name, value]) =>
   [name, name === 'where' ? [value].flat().map(String) : [value].flat().join(',')]));
 
 /** @param {Monitor} monitor */

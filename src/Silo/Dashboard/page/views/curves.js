@@ -24,7 +24,10 @@ function ownFields(chart, cohort, values) {
   if (chart === 'risk') {
     const isFirstMove = (/** @type {string} */ state) => state !== cohort.states[0] && cohort.transitions.some(([from, to]) => from === cohort.states[0] && to === state);
     const states = eventStates(cohort).filter(state => !transient.includes(state) || isFirstMove(state));
-    return [field('Event', select('to', states, values.get('to'))), field('Uncertainty', select('limits', limits.slice(0, 2), values.get('limits')))];
+
+    // Limited readers are refused the sojourn scale, which a state that can be left needs.
+    const usual = cohort.readers && states.find(state => !transient.includes(state));
+    return [field('Event', select('to', states, values.get('to') ?? usual)), field('Uncertainty', select('limits', limits.slice(0, 2), values.get('limits')))];
   }
   return [
     field('Event', select('to', [['', chart === 'hazard' ? 'Each transition' : 'Any final state'], ...eventStates(cohort)], values.get('to'))),

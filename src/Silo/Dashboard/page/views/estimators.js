@@ -17,7 +17,10 @@ function control({ name, shape, choices }, value) {
 export function estimators(context) {
   const values = address();
   const { catalogue, cohort } = context;
-  const estimator = catalogue.find(({ name }) => name === (values.get('chart') ?? 'incidence')) ?? catalogue[0];
+
+  // Limited readers may be refused incidence.
+  const usual = cohort.readers ? 'kaplan-meier' : 'incidence';
+  const estimator = catalogue.find(({ name }) => name === (values.get('chart') ?? usual)) ?? catalogue[0];
   const chooser = select('estimator', catalogue.map(({ name }) => name).sort(), estimator.name);
   chooser.addEventListener('change', () => { location.hash = link({ chart: chooser.value }, ['view', ...SCOPE]); });
   const own = estimator.parameters.filter(({ name }) => !SCOPE.includes(name)).map(parameter => field(parameter.name, control(parameter, values.get(parameter.name)), parameter.help));

@@ -15,12 +15,13 @@ const tile = (label, count, href) => html(href ? 'a' : 'div', { class: 'card til
 
 /** @param {Monitor} monitor */
 function monitorLine(monitor) {
+  if (!monitor.groups) return [html('p', { class: 'verdict' }, html('strong', {}, 'Not shown'), `This key may not see whether ${monitor.name} has an alarm.`)];
   const alarms = monitor.groups.filter(({ alarm }) => alarm);
   const watched = monitor.groups.filter(({ limit }) => limit !== null).length;
   const chart = html('a', { href: monitorLink(monitor) }, monitor.name);
   if (monitor.error) return [html('p', { class: 'verdict alarm' }, html('strong', {}, 'Not checked'), chart, monitor.error)];
   if (alarms.length === 0) return [html('p', { class: 'verdict' }, html('strong', {}, watched ? 'No alarm' : 'No chart yet'), chart, `${counted(watched, 'group')} watched`)];
-  const place = (/** @type {Group | undefined} */ group) => [groupName(group), monitor.query.where ?? []].flat().filter(Boolean).join(', ').replaceAll(':', ' ');
+  const place = (/** @type {Group | undefined} */ group) => [groupName(group), monitor.query?.where ?? []].flat().filter(Boolean).join(', ').replaceAll(':', ' ');
   return alarms.map(({ group, alarm, estimate, limit }) => html('p', { class: 'verdict alarm' },
     html('strong', {}, `▲ Alarm${place(group) && ` in ${place(group)}`}`), `Raised on ${alarm}; now ${shown(estimate)} against a limit of ${shown(limit)}.`, chart.cloneNode(true)));
 }

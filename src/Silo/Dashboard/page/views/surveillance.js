@@ -54,7 +54,7 @@ async function defaults(chart, context) {
   const values = address();
   if (chart === 'funnel') return changed(values, { by: values.get('by') ?? groupings(context)[0] });
   if (chart !== 'cusum' || values.has('baselineTo') || values.has('rate')) return values;
-  const [monitor] = await readMonitors(context).catch(() => []);
+  const monitor = (await readMonitors(context).catch(() => [])).find(({ query }) => query);
   const baselineTo = new Date(Date.now() - 182 * DAY_MS).toISOString().slice(0, 10);
   const own = Object.fromEntries(SCOPE.filter(name => values.has(name)).map(name => [name, values.getAll(name)]));
   return changed(values, monitor ? { ...monitorFields(monitor), ...own } : { baselineTo, to: eventStates(context.cohort)[0] });

@@ -1,0 +1,50 @@
+using CohortGrains.Storage.Keys;
+
+namespace CohortGrains.Dashboard.Tests;
+
+[Collection<InChromium>]
+public sealed class LimitedKeyTests(Chromium chromium)
+{
+    [Fact]
+    public async Task A_reader_under_the_cohorts_limits_gets_the_overview_curves_and_a_filter_and_is_told_what_is_withheld()
+    {
+        await using Visit visit = await Visit.Start(chromium);
+        await visit.AddHospitals();
+        await visit.Send(HttpMethod.Put, "icu", (await visit.Send(HttpMethod.Get, "icu")).GetRawText()[..^1] + ""","readers":{"minGroup":10,"minAtRisk":5}}""");
+        await SignInAndSeeTheOverview(visit, where: []);
+
+        await visit.Open("view=curves&chart=risk");
+        await Expect(visit.Page.Locator(".beside")).ToContainTextAsync("Limits for readers");
+        await visit.Open("view=curves&chart=survival&by=site");
+        await Expect(visit.Page.Locator(".y2tick text")).ToHaveCountAsync(3);
+        await visit.Page.GetByLabel("Filter: Everyone").PressAsync("Enter");
+        await visit.Page.GetByRole(AriaRole.Checkbox, new() { Name = "north" }).PressAsync("Space");
+        await Expect(visit.Page.Locator(".y2tick text")).ToHaveTextAsync(["north"]);
+
+        await visit.Open("view=estimators");
+        await Expect(visit.Page.Locator(".gtitle")).ToContainTextAsync("Kaplan-Meier");
+        await visit.Open("view=surveillance&chart=cusum");
+        await Expect(visit.Page.GetByRole(AriaRole.Alert)).ToContainTextAsync("needs the role writer");
+    }
+
+    [Fact]
+    public async Task A_key_for_one_site_gets_the_overview_and_a_chart_of_its_own()
+    {
+        await using Visit visit = await Visit.Start(chromium);
+        await visit.AddHospitals();
+        await SignInAndSeeTheOverview(visit, where: ["site:north"]);
+        await visit.Open("view=surveillance&chart=cusum");
+        await Expect(visit.Page.Locator(".beside")).ToContainTextAsync("limited to site:north");
+    }
+
+    private static async Task SignInAndSeeTheOverview(Visit visit, string[] where)
+    {
+        (_, string secret) = await new KeyStore(new SqliteBesideServer(visit.Folder)).Create("ward", Rights.Checked(Role.Reader, [], where), "operator");
+        await Task.Delay(2 * KeyStore.Staleness, TestContext.Current.CancellationToken);
+        await visit.Open("");
+        await visit.Page.GetByLabel("Access key").FillAsync(secret);
+        await visit.Page.Keyboard.PressAsync("Enter");
+        await Expect(visit.Page.GetByRole(AriaRole.Table, new() { Name = "Reporting" })).ToContainTextAsync("north");
+        await Expect(visit.Page.Locator(".verdict")).ToContainTextAsync("may not see whether infections has an alarm");
+    }
+}
