@@ -24,6 +24,9 @@ internal static class Incidence
         [Per, Breaks, CountsFirstDay, .. Endpoint.Common, Confidence.Level, PoissonLimits.Parameter],
         Prepare);
 
+    /// <summary>The breaks of one interval that has no end.</summary>
+    public static StudyTime[] AllFollowUp => [new(0, 0, OnTick: true), new(double.PositiveInfinity, long.MaxValue, OnTick: true)];
+
     /// <summary>What being at risk at time 0 adds to a subject's exposure.</summary>
     public static double ReadFirstDay(Arguments arguments) => !arguments.Get(CountsFirstDay) ? 0 : arguments.Definition.Clock switch
     {
@@ -35,7 +38,7 @@ internal static class Incidence
     /// <summary>The events and the time at risk between each two breaks; without breaks, in all follow-up.</summary>
     public static (long Events, double Exposure)[] Count(RiskTable table, Timeline timeline, StudyTime[]? breaks = null, double firstDay = 0)
     {
-        breaks ??= [new(0, 0, OnTick: true), new(double.PositiveInfinity, long.MaxValue, OnTick: true)];
+        breaks ??= AllFollowUp;
         var sums = new (long Events, double Exposure)[breaks.Length - 1];
         if (timeline.StartTick == StudyClock.BeforeZero && breaks[0].Value == 0 && table.Steps is [var first, ..])
             sums[0].Exposure = first.AtRisk * firstDay;

@@ -28,12 +28,12 @@ internal static class Additive
             (Table rows, Table summary) = (new("time", "term", "estimate", "se", "lower", "upper"), new("term", "z", "p"));
             foreach (Model part in new Survey(workspace, arguments, model).Groups)
             {
-                (var group, string[] terms) = (new GroupKey(part.Group!), (string[])["intercept", .. part.Columns.Select(column => column.Name)]);
+                string[] terms = ["intercept", .. part.Columns.Select(column => column.Name)];
                 Step[] steps = part.ByBaseline(workspace.Fold(new SquaresByTimeFold(part))) is [var (_, series)] ? Steps(workspace, part, series, timeline) : [];
                 if (steps.Length == 0)
                     part.Note(workspace.Notes, "There are no events at which the terms can be told apart, so nothing can be estimated. A term may be constant or collinear.");
                 (double[] sums, double[] variances, int taken) = (new double[terms.Length], new double[terms.Length], 0);
-                foreach ((double time, int rank) in CoxCurves.Reports(timeline, [.. steps.Select(step => step.Moment)]))
+                foreach ((double time, int rank) in ReportedTimes.Of(timeline, [.. steps.Select(step => step.Moment)]))
                 {
                     for (; taken < rank; taken++)
                     {
@@ -43,13 +43,13 @@ internal static class Additive
                     foreach ((int j, string term) in terms.Index())
                     {
                         Estimate now = steps.Length == 0 ? Estimate.Undefined : confidence.Within(sums[j], Math.Sqrt(variances[j]));
-                        rows.Add(group, time, term, now.Value, now.Se, now.Lower, now.Upper);
+                        rows.Add(part.Key, time, term, now.Value, now.Se, now.Lower, now.Upper);
                     }
                 }
                 foreach ((int j, string term) in terms.Index())
                 {
                     double z = steps.Sum(step => step.Weights[j] * step.Jumps[j]) / Math.Sqrt(steps.Sum(step => step.Weights[j] * step.Weights[j] * step.Variances[j]));
-                    summary.Add(group, term, z, Tails.TwoSidedNormal(z));
+                    summary.Add(part.Key, term, z, Tails.TwoSidedNormal(z));
                 }
             }
             return (rows, summary);
@@ -58,7 +58,7 @@ internal static class Additive
 
     private static Step[] Steps(Workspace workspace, Model model, Series series, Timeline timeline)
     {
-        CoxCurves.NoteIfPast(workspace.Notes, timeline, series.Keys[^1].Tick);
+        ReportedTimes.NoteIfPast(workspace.Notes, timeline, series.Keys[^1].Tick);
         (int size, int triangle) = (model.Columns.Length + 1, series.Width / 2);
         Matrix<double> back = Matrix<double>.Build.Dense(size, size, (i, j) =>
             j == 0 ? (i == 0 ? 1 : 0) : i == j ? 1 / model.Columns[j - 1].Scale : i == 0 ? -model.Columns[j - 1].Centre / model.Columns[j - 1].Scale : 0);
@@ -84,7 +84,7 @@ internal static class Additive
                 [.. solve.TransposeAndMultiply(back).Diagonal().Select(v => 1 / v)]));
         }
         if (skipped > 0 && steps.Count > 0)
-            workspace.Notes.Add("Events at times when those at risk are too few to tell the terms apart add nothing.", new GroupKey(model.Group!), Wording.Count(skipped, "event"));
+            workspace.Notes.Add("Events at times when those at risk are too few to tell the terms apart add nothing.", model.Key, Wording.Count(skipped, "event"));
         return [.. steps];
     }
 

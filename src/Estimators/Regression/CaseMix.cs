@@ -40,7 +40,8 @@ internal sealed record CaseMix(Model Model, double[] Coefficients)
     {
         // Surveyed over all follow-up, so that a level that is new since the baseline is named as one that could not be fitted.
         model = new Survey(workspace, arguments, model).Model;
-        return Cox.Fit(workspace, arguments, model, run, isEfron: false) is (var likelihood, { HasConverged: true } maximum, _)
+        var likelihood = PartialLikelihood.Over(arguments.Definition, model, run, isEfron: false, isLinear: false);
+        return CoxFit.Of(workspace, arguments, likelihood)?.Maximum is { HasConverged: true } maximum
             ? (new CaseMix(model, maximum.Point), likelihood.Baselines(maximum.Point))
             : null;
     }

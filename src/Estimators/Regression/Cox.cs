@@ -2,9 +2,7 @@ using CohortGrains.Estimators.Answers;
 using CohortGrains.Estimators.Catalogue;
 using CohortGrains.Estimators.Curves;
 using CohortGrains.Estimators.Distributions;
-using CohortGrains.Estimators.Folds;
 using CohortGrains.Estimators.Rates;
-using CohortGrains.Estimators.Tallies;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CohortGrains.Estimators.Regression;
@@ -12,7 +10,7 @@ namespace CohortGrains.Estimators.Regression;
 /// <summary>Cox's regression model.</summary>
 internal static class Cox
 {
-    public static readonly Parameter<bool> Efron = Parameters.Choice("ties", "How events at the same time share their risk set.", ("efron", true), ("breslow", false));
+    private static readonly Parameter<bool> Efron = Parameters.Choice("ties", "How events at the same time share their risk set.", ("efron", true), ("breslow", false));
 
     public static readonly Parameter<bool> Linear = Parameters.Choice("risk", "The relative risk: exp(β′z), or 1 + β′z.", ("exponential", false), ("linear", true));
 
@@ -22,23 +20,9 @@ internal static class Cox
 
     public static readonly Estimator Entry = new("cox", "Cox regression: the ratio of hazards for each term, adjusted for the others.", Common, Prepare);
 
-    /// <summary>Null, with a note, if there are no events. Other faults of the fit are noted too.</summary>
-    public static (PartialLikelihood Likelihood, Maximum Maximum, double Events)? Fit(Workspace workspace, Arguments arguments, Model model, Func<Fold, Statistic>? run = null, bool? isEfron = null)
-    {
-        var likelihood = new PartialLikelihood(model, run ?? workspace.Fold, isEfron ?? arguments.Get(Efron), arguments.Get(Linear))
-        {
-            HasLocalBaselines = model.Within.Length > 0 && arguments.Definition.Strata.All(name => model.Within.Any(within => within.Name == name)),
-        };
-        var last = workspace.Solutions?.Of(arguments.Given, model);
-        if (likelihood.Fit(last?.Value?.Zip(model.Columns, (coefficient, column) => coefficient * column.Scale).ToArray()) is not var (maximum, events))
-        {
-            model.Note(workspace.Notes, "There are no events, so nothing can be estimated.");
-            return null;
-        }
-        last?.Value = maximum.IsSound ? [.. maximum.Point.Zip(model.Columns, (coefficient, column) => coefficient / column.Scale)] : null;
-        maximum.NoteFaults(workspace.Notes, new GroupKey(model.Group ?? []), [.. model.Columns.Select(column => column.Name)]);
-        return (likelihood, maximum, events);
-    }
+    /// <summary>With the ties and the form of risk that the query asks for.</summary>
+    public static CoxFit? Fit(Workspace workspace, Arguments arguments, Model model) =>
+        CoxFit.Of(workspace, arguments, PartialLikelihood.Over(arguments.Definition, model, workspace.Fold, arguments.Get(Efron), arguments.Get(Linear)));
 
     private static Computation Prepare(Arguments arguments)
     {
@@ -56,18 +40,18 @@ internal static class Cox
             var summary = new Table("events", "logLikelihood", "likelihoodRatio", "wald", "score", "df", "p");
             foreach (Model part in new Survey(workspace, arguments, model).Groups)
             {
-                (var group, var fit) = (new GroupKey(part.Group!), Fit(workspace, arguments, part));
+                CoxFit? fit = Fit(workspace, arguments, part);
                 Maximum? maximum = fit?.Maximum is { HasConverged: true, Free.Length: > 0 } found ? found : null;
-                Matrix<double>? covariance = maximum is not null && isRobust ? fit!.Value.Likelihood.RobustCovariance(maximum) : maximum?.Covariance;
-                double[]? tests = maximum is { Infinite: [] } && !isLinear ? fit!.Value.Likelihood.ProportionalityTests(maximum) : null;
+                Matrix<double>? covariance = maximum is not null && isRobust ? fit!.Likelihood.RobustCovariance(maximum) : maximum?.Covariance;
+                double[]? tests = maximum is { Infinite: [] } && !isLinear ? fit!.Likelihood.ProportionalityTests(maximum) : null;
                 foreach ((int j, Column column) in part.Columns.Index())
                 {
                     (double estimate, double se, double test) = maximum?.IsEstimated(j) == true
                         ? (maximum.Point[j] / column.Scale, Math.Sqrt(covariance![j, j]) / column.Scale, tests?[j] ?? double.NaN)
                         : (double.NaN, double.NaN, double.NaN);
-                    rows.Add(group, [column.Name, .. Maximum.Columns(estimate, se, confidence, isLinear ? beta => Math.Max(0, 1 + beta) : Math.Exp), test, Tails.ChiSquare(test, 1)]);
+                    rows.Add(part.Key, [column.Name, .. Maximum.Columns(estimate, se, confidence, isLinear ? beta => Math.Max(0, 1 + beta) : Math.Exp), test, Tails.ChiSquare(test, 1)]);
                 }
-                summary.Add(group, fit is { } made ? Tests(made.Maximum, covariance, made.Events) : [0, .. Enumerable.Repeat(Value.Null, 6)]);
+                summary.Add(part.Key, fit is not null ? Tests(fit.Maximum, covariance, fit.Events) : [0, .. Enumerable.Repeat(Value.Null, 6)]);
             }
             return (rows, summary);
         };

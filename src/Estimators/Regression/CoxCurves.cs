@@ -5,7 +5,6 @@ using CohortGrains.Estimators.Curves;
 using CohortGrains.Estimators.Rates;
 using CohortGrains.Estimators.Resampling;
 using CohortGrains.Estimators.Smoothing;
-using CohortGrains.Estimators.Tallies;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CohortGrains.Estimators.Regression;
@@ -13,11 +12,6 @@ namespace CohortGrains.Estimators.Regression;
 /// <summary>What a Cox model says of the course of time: its baseline, and the prospects of a subject with given values.</summary>
 internal static class CoxCurves
 {
-    public static readonly Parameter<string[]> At = new("at", ValueShape.Names, "The subject's value of each name in terms, such as age:60,ward:ICU.", (text, _) => Parameters.Items(text))
-    {
-        IsRepeatable = true,
-    };
-
     private static readonly Parameter<double> Bandwidth = Parameters.Positive("bandwidth", "Give the baseline hazard itself, smoothed this far on each side. Default: its integral.");
 
     private static readonly Parameter<bool> OfStates = Parameters.Choice(
@@ -29,28 +23,17 @@ internal static class CoxCurves
     public static readonly Estimator PredictEntry = new(
         "cox-predict",
         "Survival or state probabilities by Cox models, for a subject with given values.",
-        [At, OfStates, Timeline.TimesParameter, Confidence.ProbabilityInterval, .. Cox.Common.Except([Cox.Linear, ReferenceRate.Parameter])],
+        [Model.At, OfStates, Timeline.TimesParameter, Confidence.ProbabilityInterval, .. Cox.Common.Except([Cox.Linear, ReferenceRate.Parameter])],
         arguments => arguments.Get(OfStates) ? CoxStates.Prepare(arguments) : PrepareSurvival(arguments),
         Resampled.Nothing);
 
-    /// <summary>Each time to report, with how many of the event times are not after it.</summary>
-    public static IEnumerable<(double Time, int Rank)> Reports(Timeline timeline, Moment[] moments) =>
-        timeline.Times?.Select(time => (time.Value, new Moment(time.Tick).Rank(moments)))
-        ?? moments.Select(moment => moment.Tick).Distinct().Select(tick => (timeline.Clock.Time(tick), new Moment(tick).Rank(moments)));
-
-    public static void NoteIfPast(Notes notes, Timeline timeline, long lastTick)
-    {
-        if (timeline.Times?.Any(time => time.Tick > lastTick) == true)
-            notes.Add("Some times are past the last follow-up; the last estimate is carried forward.");
-    }
-
     /// <summary>Only from a fit whose coefficients are all finite.</summary>
-    public static (PartialLikelihood Likelihood, Maximum Maximum)? SoundFit(Workspace workspace, Arguments arguments, Model model)
+    private static CoxFit? SoundFit(Workspace workspace, Arguments arguments, Model model)
     {
-        if (Cox.Fit(workspace, arguments, model) is not var (likelihood, maximum, _))
+        if (Cox.Fit(workspace, arguments, model) is not { } fit)
             return null;
-        if (maximum.IsSound)
-            return (likelihood, maximum);
+        if (fit.Maximum.IsSound)
+            return fit;
         model.Note(workspace.Notes, "Without finite coefficients there is no curve.");
         return null;
     }
@@ -86,7 +69,7 @@ internal static class CoxCurves
             var survey = new Survey(workspace, arguments, model);
             foreach (Model part in survey.Groups)
             {
-                if (subject(survey, part) is not { } x || SoundFit(workspace, arguments, part) is not var (likelihood, maximum))
+                if (subject(survey, part) is not { } x || SoundFit(workspace, arguments, part) is not var (likelihood, maximum, _))
                     continue;
                 Matrix<double> covariance = arguments.Get(Cox.Robust) && x.Length > 0 ? likelihood.RobustCovariance(maximum) : maximum.Covariance;
                 double risk = new RelativeRisk(maximum.Point, arguments.Get(Cox.Linear)).Of([.. x], out _);
@@ -95,11 +78,12 @@ internal static class CoxCurves
                 foreach (Baseline baseline in likelihood.Baselines(maximum.Point))
                 {
                     if (!arguments.Has(Bandwidth))
-                        NoteIfPast(workspace.Notes, timeline, baseline.Changes.Keys[^1].Tick);
-                    foreach ((double time, double hazard, double variance) in arguments.Has(Bandwidth) ? Smoothed(arguments, timeline, baseline) : Cumulative(timeline, baseline, x, covariance))
+                        ReportedTimes.NoteIfPast(workspace.Notes, timeline, baseline.Changes.Keys[^1].Tick);
+                    var curve = arguments.Has(Bandwidth) ? Smoothed(arguments, timeline, baseline) : Cumulative(timeline, baseline, x, covariance);
+                    foreach ((double time, double hazard, double variance) in curve)
                     {
                         Estimate now = show(risk * hazard, risk * Math.Sqrt(variance));
-                        rows.Add(new GroupKey(part.Group!), [.. baseline.Key.Values.Select(value => (Value)value), time, now.Value, now.Se, now.Lower, now.Upper]);
+                        rows.Add(part.Key, [.. baseline.Key.Values.Select(value => (Value)value), time, now.Value, now.Se, now.Lower, now.Upper]);
                     }
                 }
             }
@@ -111,7 +95,7 @@ internal static class CoxCurves
     private static IEnumerable<(double Time, double Hazard, double Variance)> Cumulative(Timeline timeline, Baseline baseline, double[] x, Matrix<double> covariance)
     {
         (double hazard, double variance, double[] slope, int taken) = (0, 0, new double[x.Length], 0);
-        foreach ((double time, int rank) in Reports(timeline, [.. baseline.Times.Select(time => time.Moment)]))
+        foreach ((double time, int rank) in ReportedTimes.Of(timeline, [.. baseline.Times.Select(time => time.Moment)]))
         {
             for (; taken < rank; taken++)
             {

@@ -29,12 +29,12 @@ internal static class CoxStates
                     continue;
                 var steps = jumps.GroupBy(jump => jump.Moment).OrderBy(step => step.Key).ToArray();
                 (double[] shares, int taken) = ([.. diagram.States.Select((_, state) => state == from ? 1.0 : 0)], 0);
-                foreach ((double time, int rank) in CoxCurves.Reports(timeline, [.. steps.Select(step => step.Key)]))
+                foreach ((double time, int rank) in ReportedTimes.Of(timeline, [.. steps.Select(step => step.Key)]))
                 {
                     for (; taken < rank; taken++)
                         shares = Advance(shares, steps[taken], () => part.Note(workspace.Notes, "At some time the fitted chances of leaving a state add up to more than 1, and are scaled down to it."));
                     foreach ((int state, string name) in diagram.States.Index())
-                        rows.Add(new GroupKey(part.Group!), time, name, shares[state]);
+                        rows.Add(part.Key, time, name, shares[state]);
                 }
             }
             return (rows, null);
@@ -63,7 +63,7 @@ internal static class CoxStates
             lastTick = Math.Max(lastTick, baseline.Changes.Keys[^1].Tick);
             jumps.AddRange(baseline.Times.Select(time => new Jump(time.Moment, move, risk * time.Events / time.Risk)));
         }
-        CoxCurves.NoteIfPast(workspace.Notes, timeline, lastTick);
+        ReportedTimes.NoteIfPast(workspace.Notes, timeline, lastTick);
         return jumps;
     }
 

@@ -6,16 +6,6 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace CohortGrains.Estimators.Regression;
 
-/// <summary>A log likelihood at one point, with its first two derivatives.</summary>
-/// <param name="LogLikelihood">Not finite where the point is impossible.</param>
-/// <param name="Score">The gradient.</param>
-/// <param name="Information">Minus the second derivatives.</param>
-/// <param name="Sizes">For each parameter, the sum that its information is what is left of.</param>
-internal sealed record Evaluation(double LogLikelihood, double[] Score, Matrix<double> Information, double[] Sizes)
-{
-    public bool IsFinite => double.IsFinite(LogLikelihood) && Information.Enumerate().All(double.IsFinite);
-}
-
 /// <summary>Where a likelihood is greatest, by Newton's method with step halving, and what can be trusted of it.</summary>
 internal sealed class Maximum
 {

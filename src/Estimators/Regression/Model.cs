@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using CohortGrains.Estimators.Answers;
 using CohortGrains.Estimators.Catalogue;
 using CohortGrains.Estimators.Cohorts;
@@ -47,11 +48,20 @@ internal sealed record Model(EndpointShape Shape, Variable[] Variables, Grouping
         Covariates = text => Parameters.Items(text).Where(name => name != Transition).Select(name => (name, (CovariateKind?)CovariateKind.Category)),
     };
 
+    public static readonly Parameter<string[]> At = new("at", ValueShape.Names, "The subject's value of each name in terms, such as age:60,ward:ICU.", (text, _) => Parameters.Items(text))
+    {
+        IsRepeatable = true,
+    };
+
     /// <summary>Known once the data has been surveyed.</summary>
     public Column[] Columns { get; init; } = [];
 
     /// <summary>The values of <see cref="By"/> that this fit is about; null for all.</summary>
     public string?[]? Group { get; init; }
+
+    /// <summary><see cref="Group"/>, as tables and notes take it.</summary>
+    [JsonIgnore]
+    public GroupKey Key => new(Group ?? []);
 
     /// <summary>How many values at the end of a fold's group name its baseline.</summary>
     public int BaselineValues => Within.Length + (IsByTransition ? 1 : 0);
@@ -82,10 +92,18 @@ internal sealed record Model(EndpointShape Shape, Variable[] Variables, Grouping
     /// <summary>A fold's series by baseline, whatever other groups they are in.</summary>
     public IReadOnlyList<(GroupKey Group, Series Series)> ByBaseline(Statistic statistic) => new Statistic(statistic.Groups.Select(entry => (BaselineOf(entry.Group), entry.Series))).Groups;
 
-    public void Note(Notes notes, string note) => notes.Add(note, new GroupKey(Group ?? []));
+    public void Note(Notes notes, string note) => notes.Add(note, Key);
 
-    private static Variable Find(string name, CohortDefinition definition) =>
-        definition.CovariateIndex(definition.Spelling(name)) is >= 0 and var index ? new(new Grouping(definition.Covariates[index].Name, IsStratum: false, index), definition.Covariates[index].Kind == CovariateKind.Number)
-        : definition.HasName(name) ? new(SelectionParameters.Find("terms", name, definition), IsNumber: false)
-        : throw RefusalException.Invalid($"terms: {Wording.Unknown("covariate or stratum", name, definition.Covariates.Select(c => c.Name).Concat(definition.Strata))}");
+    private static Variable Find(string name, CohortDefinition definition)
+    {
+        if (definition.CovariateIndex(definition.Spelling(name)) is >= 0 and var index)
+        {
+            Covariate covariate = definition.Covariates[index];
+            return new Variable(new Grouping(covariate.Name, IsStratum: false, index), covariate.Kind == CovariateKind.Number);
+        }
+        IEnumerable<string> known = definition.Covariates.Select(c => c.Name).Concat(definition.Strata);
+        return definition.HasName(name)
+            ? new Variable(SelectionParameters.Find("terms", name, definition), IsNumber: false)
+            : throw RefusalException.Invalid($"terms: {Wording.Unknown("covariate or stratum", name, known)}");
+    }
 }

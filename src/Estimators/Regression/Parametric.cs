@@ -22,14 +22,14 @@ internal static class Parametric
     public static readonly Estimator Entry = new("parametric", "A hazard of a given form, with a ratio for each term.", Common, PrepareParameters);
 
     public static readonly Estimator HazardEntry = new(
-        "parametric-hazard", "The cumulative hazard of a parametric fit, to lay over Nelson-Aalen.", [Timeline.TimesParameter, CoxCurves.At, .. Common], PrepareHazard, Resampled.Nothing);
+        "parametric-hazard", "The cumulative hazard of a parametric fit, to lay over Nelson-Aalen.", [Timeline.TimesParameter, Model.At, .. Common], PrepareHazard, Resampled.Nothing);
 
     private static (Endpoint, Model, Intensity) Read(Arguments arguments)
     {
         Family family = arguments.Get(FamilyParameter);
         if (family != Family.Piecewise)
             arguments.Forbid(Incidence.Breaks, "without family=piecewise");
-        StudyTime[] breaks = family == Family.Piecewise ? arguments.Require(Incidence.Breaks, "0,7,14,60") : [new(0, 0, OnTick: true), new(double.PositiveInfinity, long.MaxValue, OnTick: true)];
+        StudyTime[] breaks = family == Family.Piecewise ? arguments.Require(Incidence.Breaks, "0,7,14,60") : Incidence.AllFollowUp;
         if (breaks.Length is < 2 or > Limits.MaxTerms)
             throw RefusalException.Invalid($"breaks needs from 2 to {Limits.MaxTerms} times.");
         if (arguments.Optional(Timeline.StartParameter) is { OnTick: false })
@@ -54,15 +54,15 @@ internal static class Parametric
             (Table rows, Table summary) = (new("term", "estimate", "se", "ratio", "lower", "upper", "z", "p"), new("events", "logLikelihood", "likelihoodRatio", "df", "p"));
             foreach (Model part in Begin(workspace, arguments, endpoint, model).Groups)
             {
-                (var group, var fit) = (new GroupKey(part.Group!), ParametricFit.Of(workspace, part, intensity));
+                var fit = ParametricFit.Of(workspace, part, intensity);
                 foreach ((int j, string name) in ParametricFit.Names(part, intensity).Index())
                 {
                     (double estimate, double se) = fit?.Parameter(j) ?? (double.NaN, double.NaN);
-                    rows.Add(group, [name, .. Maximum.Columns(estimate, se, confidence, Math.Exp)]);
+                    rows.Add(part.Key, [name, .. Maximum.Columns(estimate, se, confidence, Math.Exp)]);
                 }
                 static double Top(Maximum? maximum) => maximum?.HasConverged == true ? maximum.Last.LogLikelihood : double.NaN;
                 (double ratio, double degrees) = (Math.Max(0, 2 * (Top(fit?.Maximum) - Top(fit?.Plain))), fit?.Maximum.Free.Length - fit?.Plain.Free.Length ?? double.NaN);
-                summary.Add(group, fit?.Events ?? double.NaN, Top(fit?.Maximum), ratio, degrees, Tails.ChiSquare(ratio, degrees));
+                summary.Add(part.Key, fit?.Events ?? double.NaN, Top(fit?.Maximum), ratio, degrees, Tails.ChiSquare(ratio, degrees));
             }
             return (rows, summary);
         };
@@ -79,17 +79,18 @@ internal static class Parametric
             Dictionary<GroupKey, Tally> tallies = workspace.Tally.Groups.ToDictionary();
             foreach (Model part in survey.Groups)
             {
-                var group = new GroupKey(part.Group!);
-                if (survey.At(part, arguments) is not { } x || !tallies.TryGetValue(group, out Tally? tally) || ParametricFit.Of(workspace, part, intensity) is not { } fit)
+                if (survey.At(part, arguments) is not { } x || !tallies.TryGetValue(part.Key, out Tally? tally) || ParametricFit.Of(workspace, part, intensity) is not { } fit)
                     continue;
                 (double first, double last) = (Math.Max(timeline.StartTime, intensity.Breaks[0].Value), Math.Min(RiskTable.Quietly(workspace, tally, timeline, endpoint).LastTime, intensity.Breaks[^1].Value));
                 foreach (double time in timeline.Times?.Select(time => time.Value) ?? Enumerable.Range(0, GridSteps + 1).Select(i => Math.Min(last, first + (last - first) * i / GridSteps)))
                 {
                     (double hazard, double se) = fit.Cumulative(first, time, x);
-                    if (double.IsNaN(hazard) || time > last)
-                        workspace.Notes.Add(double.IsNaN(hazard) ? "Outside the breaks, or where a parameter is null, there is no estimate." : "Some times are past the last follow-up, where the curve rests on the family alone.");
+                    if (double.IsNaN(hazard))
+                        workspace.Notes.Add("Outside the breaks, or where a parameter is null, there is no estimate.");
+                    else if (time > last)
+                        workspace.Notes.Add("Some times are past the last follow-up, where the curve rests on the family alone.");
                     Estimate now = confidence.OfHazard(hazard, se);
-                    rows.Add(group, time, now.Value, now.Se, now.Lower, now.Upper);
+                    rows.Add(part.Key, time, now.Value, now.Se, now.Lower, now.Upper);
                 }
             }
             return (rows, null);

@@ -1,6 +1,5 @@
 using CohortGrains.Estimators.Catalogue;
 using CohortGrains.Estimators.Folds;
-using CohortGrains.Estimators.Tallies;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CohortGrains.Estimators.Regression;
@@ -50,7 +49,7 @@ internal sealed record ParametricFit(Model Model, Intensity Intensity, Maximum M
         var plain = Maximum.Find(Evaluate, start, atStart, [.. free.Where(j => j < intervals || j >= intervals + model.Columns.Length)]);
         Maximum full = model.Columns.Length == 0 ? plain : Maximum.Find(Evaluate, plain.IsSound ? plain.Point : start, free: free);
         var fit = new ParametricFit(model, intensity, full, plain, events.Sum());
-        full.NoteFaults(workspace.Notes, new GroupKey(model.Group!), names, [.. free.Where(j => double.IsNaN(fit.Parameter(j).Estimate))]);
+        full.NoteFaults(workspace.Notes, model.Key, names, [.. free.Where(j => double.IsNaN(fit.Parameter(j).Estimate))]);
         return fit;
     }
 

@@ -1,3 +1,4 @@
+using CohortGrains.Estimators.Cohorts;
 using CohortGrains.Estimators.Folds;
 using CohortGrains.Estimators.Tallies;
 using MathNet.Numerics.LinearAlgebra;
@@ -13,8 +14,14 @@ internal sealed class PartialLikelihood(Model model, Func<Fold, Statistic> run, 
 
     public Model Model => model;
 
-    /// <summary>Set if no baseline spans two strata.</summary>
-    public bool HasLocalBaselines { get; init; }
+    private bool HasLocalBaselines { get; init; }
+
+    /// <summary>Of all strata of a cohort. If no baseline spans two of them, each takes whole steps by itself.</summary>
+    public static PartialLikelihood Over(CohortDefinition definition, Model model, Func<Fold, Statistic> run, bool isEfron, bool isLinear) =>
+        new(model, run, isEfron, isLinear)
+        {
+            HasLocalBaselines = model.Within.Length > 0 && definition.Strata.All(name => model.Within.Any(within => within.Name == name)),
+        };
 
     public Baseline[] Baselines(double[] point)
     {

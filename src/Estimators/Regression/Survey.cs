@@ -47,27 +47,28 @@ internal sealed class Survey
     /// <summary>The standardized columns of a subject with the values in <c>at</c>; null, with a note, if the group lacks one of its levels.</summary>
     public double[]? At(Model part, Arguments arguments)
     {
-        var given = arguments.All(CoxCurves.At).SelectMany(texts => texts).Select(text => Model.Setting("at", text)).ToLookup(setting => setting.Variable, setting => setting.Value);
+        var given = arguments.All(Model.At).SelectMany(texts => texts).Select(text => Model.Setting("at", text)).ToLookup(setting => setting.Variable, setting => setting.Value);
         string[] values = [.. Model.Variables.Select((variable, index) => given[index].ToArray() is not [var value]
             ? throw RefusalException.Invalid($"at needs one value for each name in terms, such as at={variable.Of.Name}:{_levels[index].FirstOrDefault("60")}.")
             : variable.IsNumber || _levels[index].Length == 0 || _levels[index].Contains(value) ? value
             : throw RefusalException.Invalid($"at: {Wording.Unknown($"level of '{variable.Of.Name}'", value, _levels[index])}"))];
-        if (_levelsByGroup[new GroupKey(part.Group!)].Where((levels, index) => !Model.Variables[index].IsNumber && !levels.Contains(values[index])).Any())
+        if (_levelsByGroup[part.Key].Where((levels, index) => !Model.Variables[index].IsNumber && !levels.Contains(values[index])).Any())
         {
             part.Note(_notes, "A group in which nobody has a level in 'at' has no curve.");
             return null;
         }
-        return [.. part.Columns.Select(column =>
-            ((column.Level is null ? Parameters.ParseNumber($"at={column.Name}", values[column.Variable], "a number", _ => true) : values[column.Variable] == column.Level ? 1 : 0) - column.Centre) / column.Scale)];
+        double ValueOf(Column column) => column.Level is null
+            ? Parameters.ParseNumber($"at={column.Name}", values[column.Variable], "a number", _ => true)
+            : values[column.Variable] == column.Level ? 1 : 0;
+        return [.. part.Columns.Select(column => (ValueOf(column) - column.Centre) / column.Scale)];
     }
 
     private Model OfGroup(Model model, IEnumerable<(GroupKey Group, Series Series)> seen)
     {
-        var group = new GroupKey(model.Group!);
         (model, string[][] levels) = WithColumns(model, seen);
         foreach ((int index, Variable variable) in model.Variables.Index().Where(entry => levels[entry.Index].Length > 0 && levels[entry.Index][0] != _levels[entry.Index][0]))
-            _notes.Add("A group that lacks the reference level has another, so its terms are not those of the other groups.", group, $"against {variable.Of.Name}:{levels[index][0]}");
-        _levelsByGroup[group] = levels;
+            _notes.Add("A group that lacks the reference level has another, so its terms are not those of the other groups.", model.Key, $"against {variable.Of.Name}:{levels[index][0]}");
+        _levelsByGroup[model.Key] = levels;
         return model;
     }
 
@@ -101,37 +102,5 @@ internal sealed class Survey
         return double.IsFinite(scale)
             ? new Column(name, index, null, isCentred ? mean : 0, scale > 0 ? scale : 1)
             : throw RefusalException.Invalid($"The values of '{name}' are too large to regress on.");
-    }
-
-    /// <summary>Under (variable, level): rows, and a number's sum and sum of squares. The variable −1 counts all rows.</summary>
-    private sealed record SurveyFold(Model Model) : Fold
-    {
-        public override Statistic Run(FoldInput input)
-        {
-            var rows = ModelRows.Of(input, Model);
-            List<(GroupKey, Series)> seen = [];
-            foreach (Block block in rows.Blocks(Model))
-            {
-                void Add(int variable, string? level, params double[] sums) =>
-                    seen.Add((new GroupKey([.. block.Key.Values, variable.ToString(CultureInfo.InvariantCulture), level]), Series.Of(sums)));
-                Add(-1, null, block.Rows.Count);
-                foreach ((int index, Variable variable) in Model.Variables.Index())
-                {
-                    (double sum, double squares, int[] counts) = (0, 0, new int[rows.Levels[index].Count]);
-                    for (int place = index; place < block.Values.Count; place += Model.Variables.Length)
-                    {
-                        double value = block.Values[place];
-                        (sum, squares) = (sum + value, squares + value * value);
-                        if (!variable.IsNumber)
-                            counts[(int)value]++;
-                    }
-                    if (variable.IsNumber)
-                        Add(index, null, block.Rows.Count, sum, squares);
-                    foreach ((string level, int place) in rows.Levels[index].Where(level => counts[level.Value] > 0))
-                        Add(index, level, counts[place]);
-                }
-            }
-            return new Statistic(seen).With(rows.LackingTerm, rows.LackingRate);
-        }
     }
 }
