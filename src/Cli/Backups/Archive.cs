@@ -11,16 +11,6 @@ namespace CohortGrains.Cli.Backups;
 /// <summary>One cohort of an archive. Its events include retractions.</summary>
 internal sealed record ArchivedCohort(string Name, CohortDefinition Definition, long Events, int Attachments);
 
-/// <summary>A document that belongs to a cohort, of one of <see cref="ArchiveFormat.Attachments"/>.</summary>
-internal sealed record ArchivedAttachment(string Kind, string Name, string Json)
-{
-    public string Content => $"{Uri.EscapeDataString(Name)} {Json}";
-
-    public static ArchivedAttachment Of(string kind, string content) => content.Split(' ', 2) is [var name, var json]
-        ? new(kind, Uri.UnescapeDataString(name), json)
-        : throw new RefusalException(Refusal.Damaged, $"A record of {kind} in the archive has no name.");
-}
-
 /// <summary>Reads an archive. The file stays open, so a newer backup that takes its name meanwhile is not mixed in.</summary>
 internal sealed class Archive(string path) : IDisposable
 {

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using CohortGrains.Client;
+using CohortGrains.Client.Connections;
 using CohortGrains.Contracts.Definitions;
 using CohortGrains.Contracts.Events;
 using CohortGrains.Contracts.Messaging;
@@ -14,9 +15,7 @@ namespace CohortGrains.Cli.Files;
 /// <summary>Checks files from end to end, and only then sends their events, one chunk at a time.</summary>
 internal sealed class Import(ServerConnection server, string cohort, UserFiles files)
 {
-    private const int Attempts = 10;
-
-    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(10);
+    private readonly Retries _retries = new(Retries.UsualPatience);
 
     public bool SkipsBadRows { get; init; }
 
@@ -113,20 +112,25 @@ internal sealed class Import(ServerConnection server, string cohort, UserFiles f
     /// <summary>Sending a chunk again is harmless, whatever became of the last attempt.</summary>
     private async Task<Receipt> SendPatiently(ReadOnlyMemory<byte> body, IReadOnlyList<string> replaces, CancellationToken cancellation)
     {
-        for (int attempt = 1; ; attempt++)
+        try
+        {
+            return await _retries.Run(Attempt, cancellation);
+        }
+        catch (RefusalException failure)
+        {
+            throw new RefusalException(failure.Kind, $"{failure.Message} The import is not complete; running it again is safe.", failure);
+        }
+
+        async Task<Receipt> Attempt()
         {
             try
             {
                 return await server.SendEvents(cohort, body, cancellation, replaces);
             }
-            catch (RefusalException failure) when (failure.Kind == Refusal.Unavailable && attempt < Attempts)
+            catch (RefusalException failure) when (failure.Kind == Refusal.Unavailable)
             {
-                Reading.Say($"{failure.Message} Trying again.");
-                await Task.Delay(TimeSpan.FromSeconds(Math.Min(LongestPause.TotalSeconds, Math.Pow(2, attempt - 3))), cancellation);
-            }
-            catch (RefusalException failure)
-            {
-                throw new RefusalException(failure.Kind, $"{failure.Message} The import is not complete; running it again is safe.", failure);
+                Reading.Say($"Not sent yet. {failure.Message}");
+                throw;
             }
         }
     }

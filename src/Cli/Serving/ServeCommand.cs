@@ -16,7 +16,8 @@ internal static class ServeCommand
     private static async Task Run(ServerOptions options)
     {
         await using CohortServer server = await CohortServer.Start(options);
-        Console.WriteLine($"Serving {string.Join(" and ", server.Urls)} {(options.Cluster is null ? $"from {Path.GetFullPath(options.DataFolder)}" : "as one silo of a cluster on PostgreSQL")}. Ctrl-C stops it.");
+        string storage = options.Cluster is null ? $"from {Path.GetFullPath(options.DataFolder)}" : "as one silo of a cluster on PostgreSQL";
+        Console.WriteLine($"Serving {string.Join(" and ", server.Urls)} {storage}. Ctrl-C stops it.");
         await Task.Delay(Timeout.Infinite, server.Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

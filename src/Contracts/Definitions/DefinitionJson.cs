@@ -16,32 +16,19 @@ internal static class DefinitionJson
     private static readonly string[] CovariateKinds = ["category", "number"];
 
     /// <exception cref="RefusalException">The text is not a valid definition.</exception>
-    public static CohortDefinition Parse(ReadOnlyMemory<byte> text)
+    public static CohortDefinition Parse(ReadOnlyMemory<byte> text) => UserJson.Read(text, "The definition", root =>
     {
-        try
+        Dictionary<string, JsonElement> fields = Members(root, "The definition");
+        RequireKnown("field", fields.Keys.Except(IgnoredFields), Fields);
+        return new CohortDefinition(
+            ReadDiagram(fields),
+            fields.TryGetValue("clock", out JsonElement clock) ? ReadClock(clock) : new CalendarClock(),
+            fields.TryGetValue("strata", out JsonElement strata) ? Strings(strata, "'strata'") : [],
+            fields.TryGetValue("covariates", out JsonElement covariates) ? Members(covariates, "'covariates'").Select(ReadCovariate) : [])
         {
-            using var document = JsonDocument.Parse(
-                JsonText.WithoutByteOrderMark(text), new JsonDocumentOptions { MaxDepth = Limits.MaxJsonDepth, AllowDuplicateProperties = false });
-            Dictionary<string, JsonElement> fields = Members(document.RootElement, "The definition");
-            RequireKnown("field", fields.Keys.Except(IgnoredFields), Fields);
-            return new CohortDefinition(
-                ReadDiagram(fields),
-                fields.TryGetValue("clock", out JsonElement clock) ? ReadClock(clock) : new CalendarClock(),
-                fields.TryGetValue("strata", out JsonElement strata) ? Strings(strata, "'strata'") : [],
-                fields.TryGetValue("covariates", out JsonElement covariates) ? Members(covariates, "'covariates'").Select(ReadCovariate) : [])
-            {
-                Readers = fields.TryGetValue("readers", out JsonElement readers) ? ReadReaders(readers) : null,
-            };
-        }
-        catch (JsonException error)
-        {
-            throw RefusalException.Invalid($"The definition is not valid JSON, at line {error.LineNumber + 1 ?? 1}: {JsonText.Cause(error)}");
-        }
-        catch (InvalidOperationException)
-        {
-            throw RefusalException.Invalid("The definition is not valid UTF-8 text.");
-        }
-    }
+            Readers = fields.TryGetValue("readers", out JsonElement readers) ? ReadReaders(readers) : null,
+        };
+    });
 
     public static CohortDefinition Parse(string text) => Parse(Encoding.UTF8.GetBytes(text));
 

@@ -15,7 +15,7 @@ internal static class MonitorJson
     {
         try
         {
-            using var document = JsonDocument.Parse(JsonText.WithoutByteOrderMark(text), new JsonDocumentOptions { MaxDepth = Limits.MaxJsonDepth, AllowDuplicateProperties = false });
+            using JsonDocument document = UserJson.Parse(text);
             JsonElement fields = document.RootElement.TryGetProperty("query", out JsonElement query) ? query : document.RootElement;
             KeyValuePair<string, string>[] parameters = fields.ValueKind == JsonValueKind.String ? FromQueryString(fields.GetString()!) : [.. fields.EnumerateObject().SelectMany(Values)];
             return parameters.FirstOrDefault(p => p.Key == "estimator" && p.Value != Estimator) is { Value: { } other }

@@ -12,7 +12,7 @@ internal static class RateTableJson
     {
         try
         {
-            using var document = JsonDocument.Parse(JsonText.WithoutByteOrderMark(text), new JsonDocumentOptions { MaxDepth = Limits.MaxJsonDepth, AllowDuplicateProperties = false });
+            using JsonDocument document = UserJson.Parse(text);
             JsonElement[] rows = [.. document.RootElement.EnumerateArray()];
             string[] fields = [.. rows.Take(1).SelectMany(row => row.EnumerateObject()).Select(field => field.Name)];
             string[] categories = [.. fields.Except([RateTable.RateName, RateTable.AgeName, RateTable.YearName])];

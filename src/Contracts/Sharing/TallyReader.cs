@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Json;
 using CohortGrains.Contracts.Definitions;
 using CohortGrains.Estimators;
 using CohortGrains.Estimators.Cohorts;
@@ -13,6 +12,8 @@ internal sealed class TallyReader
 {
     private const int MostDepth = 12;
 
+    private static readonly string[] InstantFormats = ["yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz"];
+
     private readonly CohortDefinition _definition;
     private long _rows;
     private long _total;
@@ -25,19 +26,7 @@ internal sealed class TallyReader
         // What Windows PowerShell makes of 'cohort tally > site.json'.
         if (text.Span.StartsWith(Encoding.Unicode.Preamble))
             text = Encoding.UTF8.GetBytes(Encoding.Unicode.GetString(text.Span));
-        try
-        {
-            using var json = JsonDocument.Parse(JsonText.WithoutByteOrderMark(text), new JsonDocumentOptions { MaxDepth = MostDepth, AllowDuplicateProperties = false });
-            return Read(new JsonFields(json.RootElement, "The tally"));
-        }
-        catch (JsonException error)
-        {
-            throw RefusalException.Invalid($"The tally is not valid JSON, at line {error.LineNumber + 1 ?? 1}: {JsonText.Cause(error)}");
-        }
-        catch (InvalidOperationException)
-        {
-            throw RefusalException.Invalid("The tally is not valid UTF-8 text.");
-        }
+        return UserJson.Read(text, "The tally", root => Read(new JsonFields(root, "The tally")), MostDepth);
     }
 
     private static SharedTally Read(JsonFields root)
@@ -51,7 +40,7 @@ internal sealed class TallyReader
         if (definition.Covariates.FirstOrDefault(covariate => covariate.Kind != CovariateKind.Category) is { Name: { } number })
             throw root.Fault($"its covariates must be categories, and '{number}' is a number");
         string generated = root.Text("generated");
-        if (!DateTimeOffset.TryParseExact(generated.Replace(' ', 'T'), ["yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz"], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time))
+        if (!DateTimeOffset.TryParseExact(generated.Replace(' ', 'T'), InstantFormats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time))
             throw root.Fault($"'generated' must be an instant such as 2026-03-01T08:00:00Z; got {Wording.Quote(generated)}");
         var disclosure = new Disclosure(root.Has("grid") ? Disclosure.ParseGrid("grid", root.Raw("grid")) : 0, root.Whole("minCell", 1, Limits.MaxMinCell, byDefault: 1));
         SharedStratum[] strata = [.. root.Objects("strata").Select(new TallyReader(definition).ReadStratum)];

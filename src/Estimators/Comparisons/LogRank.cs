@@ -33,10 +33,10 @@ internal static class LogRank
     }
 
     /// <summary>The groups of <c>by</c>, and their test within the hidden ones.</summary>
-    public static (GroupKey[] Groups, LogRankTest Test) Compare(Workspace workspace, Endpoint endpoint, Timeline timeline, Func<int, LogRankTest> newTest)
+    private static (GroupKey[] Groups, LogRankTest Test) Compare(Workspace workspace, Arguments arguments, Endpoint endpoint, Timeline timeline)
     {
         GroupKey[] groups = [.. workspace.Tally.Groups.Select(entry => workspace.Shown(entry.Group)).Distinct()];
-        LogRankTest test = newTest(groups.Length);
+        var test = new LogRankTest(groups.Length, arguments.Get(Weights), (arguments.Get(Rho), arguments.Get(Gamma)));
         foreach (var stratum in workspace.Tally.Groups.GroupBy(entry => workspace.Hidden(entry.Group)))
         {
             test.Add(
@@ -60,7 +60,7 @@ internal static class LogRank
         {
             endpoint.NoteCompetition(workspace.Notes, "The test compares cause-specific hazards, not risks.");
             endpoint.NoteDependence(workspace.Notes);
-            (GroupKey[] groups, LogRankTest test) = Compare(workspace, endpoint, timeline, count => new(count, arguments.Get(Weights), (arguments.Get(Rho), arguments.Get(Gamma))));
+            (GroupKey[] groups, LogRankTest test) = Compare(workspace, arguments, endpoint, timeline);
             (Table rows, Table summary) = (new("observed", "expected"), new("chiSquare", "df", "p"));
             foreach ((int i, GroupKey group) in groups.Index())
                 rows.Add(group, test.Observed[i], test.Expected[i]);

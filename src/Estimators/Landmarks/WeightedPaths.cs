@@ -10,6 +10,7 @@ namespace CohortGrains.Estimators.Landmarks;
 internal sealed class WeightedPaths
 {
     private readonly Series _series;
+    private readonly AbsorptionWeights _weights;
     private readonly int _states;
     private readonly bool _hasOwnTau;
 
@@ -24,15 +25,13 @@ internal sealed class WeightedPaths
     public WeightedPaths(Series series, long? tauTick)
     {
         (_series, _states, _hasOwnTau) = (series, series.Width / 2, tauTick is null);
-        Weights = new AbsorptionWeights(series, PathFold.Ends);
-        (_byEnd, _atTau) = (new double[Weights.Ticks.Length, series.Width], new double[_states]);
-        States = [.. Enumerable.Range(0, _states).Select(_ => new MarkedMass(Weights))];
-        _tauPlace = tauTick is { } tau ? Weights.PlaceOf(tau) : 0;
+        _weights = new AbsorptionWeights(series, PathFold.Ends);
+        (_byEnd, _atTau) = (new double[_weights.Ticks.Length, series.Width], new double[_states]);
+        States = [.. Enumerable.Range(0, _states).Select(_ => new MarkedMass(_weights))];
+        _tauPlace = tauTick is { } tau ? _weights.PlaceOf(tau) : 0;
         _next = new Tallies.Moment(PathFold.Ends, long.MaxValue).Rank(series.Keys);
         HasLandmarkSet = _next < series.Count;
     }
-
-    public AbsorptionWeights Weights { get; }
 
     public MarkedMass[] States { get; }
 
@@ -43,10 +42,10 @@ internal sealed class WeightedPaths
     {
         // Past the last follow-up the last value stands.
         if (_hasOwnTau)
-            MoveTau(Math.Min(Weights.PlaceOf(time.OnTick ? time.Tick : time.Tick + 1), Weights.Ticks.Length - 1));
+            MoveTau(Math.Min(_weights.PlaceOf(time.OnTick ? time.Tick : time.Tick + 1), _weights.Ticks.Length - 1));
         for (; _next < _series.Count && _series.Keys[_next].Tick <= time.Tick; _next++)
         {
-            int place = Weights.PlaceOf(_series.Keys[_next].Instant);
+            int place = _weights.PlaceOf(_series.Keys[_next].Instant);
             for (int state = 0; state < _states; state++)
             {
                 (double absorbed, double censored) = (_series[_next][state], _series[_next][_states + state]);

@@ -14,15 +14,15 @@ internal sealed record Disclosure(decimal Grid = 0, long MinCell = 1)
         "grid", ValueShape.Number, "Move all times onto multiples of this, such as 7 days. Default: exact times.", (text, _) => ParseGrid("grid", text));
 
     public static readonly Parameter<long> MinCellParameter = new(
-        "minCell", ValueShape.Number, "Round so that no count and no number at risk lies between 0 and this. Default: exact counts.", (text, _) => ParseMinCell("minCell", text));
+        "minCell", ValueShape.Number, "Round so that no count and no number at risk lies between 0 and this. Default: exact counts.", (text, _) => ParseMinCell(text));
 
     public static decimal ParseGrid(string name, string text) =>
         decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal grid) && grid is > 0 and <= Limits.MaxGrid
             ? grid
             : throw RefusalException.Invalid($"{name} must be a number above 0, up to {Wording.Number(Limits.MaxGrid)}; got {Wording.Quote(text)}.");
 
-    public static long ParseMinCell(string name, string text) => (long)Parameters.ParseNumber(
-        name, text, $"a whole number from 1 to {Wording.Number(Limits.MaxMinCell)}", value => double.IsInteger(value) && value is >= 1 and <= Limits.MaxMinCell);
+    private static long ParseMinCell(string text) => (long)Parameters.ParseNumber(
+        "minCell", text, $"a whole number from 1 to {Wording.Number(Limits.MaxMinCell)}", value => double.IsInteger(value) && value is >= 1 and <= Limits.MaxMinCell);
 
     /// <summary>What a caller asked for, with this as the floor and the default.</summary>
     /// <exception cref="RefusalException">It asked for less.</exception>

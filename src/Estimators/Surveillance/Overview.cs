@@ -27,8 +27,9 @@ internal static class Overview
                 // A group has reported only as far as its slowest stratum.
                 long? day = calendar is null ? null : group.Select(stratum => stratum.Copy.HorizonTick).Where(tick => tick != History.Never).Min(tick => (long?)calendar.DayOf(tick));
                 long? today = calendar?.Zone.FromInstant((DateTime.UtcNow - DateTime.UnixEpoch).Ticks).Day;
-                rows.Add(
-                    group.Key, census.Subjects, census.OpenSubjects, census.Events, census.Problems, day is null ? null : IsoTime.FormatDay(day.Value), day is null ? Value.Null : Math.Max(0, today!.Value - day.Value));
+                string? horizon = day is null ? null : IsoTime.FormatDay(day.Value);
+                Value lag = day is null ? Value.Null : Math.Max(0, today!.Value - day.Value);
+                rows.Add(group.Key, census.Subjects, census.OpenSubjects, census.Events, census.Problems, horizon, lag);
             }
             return (rows, null);
         };

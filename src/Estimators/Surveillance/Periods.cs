@@ -14,8 +14,11 @@ internal enum Period
 /// <summary>Periods of the calendar, each known by its first day, in days since 1970. Weeks begin on Monday.</summary>
 internal static class Periods
 {
-    public static CalendarClock RequireCalendar(Arguments arguments, string estimator) =>
-        arguments.Definition.Clock as CalendarClock ?? throw RefusalException.Invalid($"{estimator} needs the calendar clock; this cohort's clock is numeric.");
+    public static void RequireCalendar(Arguments arguments, string estimator)
+    {
+        if (arguments.Definition.Clock is not CalendarClock)
+            throw RefusalException.Invalid($"{estimator} needs the calendar clock; this cohort's clock is numeric.");
+    }
 
     public static long StartOf(this Period period, long day)
     {

@@ -5,7 +5,6 @@ using CohortGrains.Contracts.Definitions;
 using CohortGrains.Contracts.Messaging;
 using CohortGrains.Estimators.Answers;
 using CohortGrains.Grains.Cohorts;
-using CohortGrains.Silo.Access;
 using CohortGrains.Silo.OpenApi;
 using CohortGrains.Silo.Routes;
 using CohortGrains.Storage.Journals;
@@ -19,14 +18,12 @@ internal sealed class MonitorRoutes() : AttachmentRoutes(AttachmentKinds.Monitor
     {
         // Running it once refuses a query that does not fit the cohort.
         EstimateRequest query = MonitorJson.Parse(body);
-        VersionedAnswer tried = await http.RequestServices.GetRequiredService<IGrainFactory>().GetGrain<ICoordinatorGrain>(cohort.Record.Name).Estimate(query, new([]), http.RequestAborted);
+        VersionedAnswer tried = await Coordinator(http, cohort).Estimate(query, new([]), http.RequestAborted);
         return new Accepted(JsonText.Write(json => MonitorJson.Write(json, query)), tried.Answer!.Notes);
     }
 
     protected override async Task<Action<Utf8JsonWriter, string>?> Details(HttpContext http, Cohort cohort)
     {
-        if (http.StrataLimit().IsSet || http.IsLimitedReader(cohort.Definition))
-            return null;
         var states = (await http.RequestServices.GetRequiredService<MonitorWatch>().Evaluate(cohort, http.RequestAborted)).ToDictionary(state => state.Name);
         return (json, name) =>
         {

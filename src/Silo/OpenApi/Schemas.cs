@@ -36,8 +36,17 @@ internal static class Schemas
         ("strata", ListOf(Object(
             ("values", MapOf(Text)), ("horizon", Text), ("subjects", Whole), ("underObservation", Whole), ("problems", Whole),
             ("groups", ListOf(Object(
-                ("values", MapOf(Typed(JsonSchemaType.String | JsonSchemaType.Null))),
+                ("values", MapOf(TextOrNull)),
                 ("counts", ListOf(Object(("time", Number), ("event", Text), ("state", Text), ("to", Text), ("before", Whole), ("count", Whole)))))))))));
+
+    public static OpenApiSchema Catalogue =>
+        Object(("estimators", ListOf(Object(("name", Text), ("description", Text), ("parameters", ListOf(EstimatorParameter))))));
+
+    public static OpenApiSchema Preview => Object(
+        ("columns", ListOf(Text)), ("sample", ListOf(ListOf(Text))), ("reading", MapOf(ListOf(Text))), ("findings", ListOf(Text)), ("error", TextOrNull),
+        ("definition", Definition), ("events", Whole), ("firstEvents", ListOf(Event)));
+
+    public static OpenApiSchema File => new() { Type = JsonSchemaType.String, Format = "binary" };
 
     public static OpenApiSchema RateTable
     {
@@ -73,6 +82,12 @@ internal static class Schemas
         (nameof(Problem), Object(("type", Text), ("title", Text), ("status", Whole), ("detail", Text), ("rejected", Rejections))),
     ];
 
+    private static OpenApiSchema TextOrNull => Typed(JsonSchemaType.String | JsonSchemaType.Null);
+
+    private static OpenApiSchema EstimatorParameter => Object(
+        ("name", Text), ("shape", OneOf(Enum.GetNames<ValueShape>().Select(shape => shape.ToLowerInvariant()))), ("choices", ListOf(Text)),
+        ("repeatable", Boolean), ("help", Text));
+
     private static OpenApiSchema Whole => Typed(JsonSchemaType.Integer);
 
     private static OpenApiSchema Number => Typed(JsonSchemaType.Number);
@@ -89,7 +104,7 @@ internal static class Schemas
     {
         get
         {
-            OpenApiSchema row = Object(("group", MapOf(Typed(JsonSchemaType.String | JsonSchemaType.Null))));
+            OpenApiSchema row = Object(("group", MapOf(TextOrNull)));
             row.AdditionalProperties = Cell;
             return ListOf(row);
         }

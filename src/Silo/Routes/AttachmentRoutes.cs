@@ -1,5 +1,6 @@
 using System.Text.Json;
 using CohortGrains.Contracts;
+using CohortGrains.Contracts.Messaging;
 using CohortGrains.Estimators;
 using CohortGrains.Estimators.Cohorts;
 using CohortGrains.Grains.Cohorts;
@@ -43,11 +44,14 @@ internal abstract class AttachmentRoutes(string kind, string noun, string operat
             .Documented($"delete{operationName}", $"Delete a {noun}.", operation => operation.Returns(204, "It is gone."));
     }
 
+    protected static ICoordinatorGrain Coordinator(HttpContext http, Cohort cohort) =>
+        http.RequestServices.GetRequiredService<IGrainFactory>().GetGrain<ICoordinatorGrain>(cohort.Record.Name);
+
     /// <summary>Checks what was sent.</summary>
     /// <exception cref="RefusalException">It is malformed, or does not fit the cohort.</exception>
     protected abstract Task<Accepted> Accept(HttpContext http, Cohort cohort, string document, ReadOnlyMemory<byte> body);
 
-    /// <summary>What writes further fields of a document in the list, if anything does.</summary>
+    /// <summary>What writes further fields of a document in the list, if anything does. A key with limits never gets them.</summary>
     protected virtual Task<Action<Utf8JsonWriter, string>?> Details(HttpContext http, Cohort cohort) => Task.FromResult<Action<Utf8JsonWriter, string>?>(null);
 
     protected virtual OpenApiOperation AlsoTakes(OpenApiOperation operation) => operation;
@@ -60,7 +64,8 @@ internal abstract class AttachmentRoutes(string kind, string noun, string operat
         // Refuses a key whose strata this cohort does not have.
         http.StrataLimit().Narrow(cohort.Definition, []);
         string[] names = await NamesIn(journal, cohort);
-        Action<Utf8JsonWriter, string>? details = await Details(http, cohort);
+        bool seesOnlyNames = http.StrataLimit().IsSet || http.IsLimitedReader(cohort.Definition);
+        Action<Utf8JsonWriter, string>? details = seesOnlyNames ? null : await Details(http, cohort);
         await http.Response.SendObject(json => json.WriteArray(kind, names, document =>
         {
             json.WriteStartObject();

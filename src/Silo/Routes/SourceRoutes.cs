@@ -5,7 +5,6 @@ using CohortGrains.Estimators;
 using CohortGrains.Estimators.Cohorts;
 using CohortGrains.Estimators.Sharing;
 using CohortGrains.Grains.Cohorts;
-using CohortGrains.Silo.Access;
 using CohortGrains.Silo.OpenApi;
 using CohortGrains.Storage.Journals;
 using CohortGrains.Storage.Keys;
@@ -37,9 +36,7 @@ internal sealed class SourceRoutes() : AttachmentRoutes(AttachmentKinds.Sources,
 
     protected override async Task<Action<Utf8JsonWriter, string>?> Details(HttpContext http, Cohort cohort)
     {
-        if (http.StrataLimit().IsSet || http.IsLimitedReader(cohort.Definition))
-            return null;
-        var reports = (await http.RequestServices.GetRequiredService<IGrainFactory>().GetGrain<ICoordinatorGrain>(cohort.Record.Name).Sources()).Value.ToDictionary(report => report.Name);
+        var reports = (await Coordinator(http, cohort).Sources()).Value.ToDictionary(report => report.Name);
         return (json, name) =>
         {
             if (!reports.TryGetValue(name, out SourceReport? report))

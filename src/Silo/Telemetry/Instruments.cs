@@ -1,6 +1,7 @@
 using System.Diagnostics.Metrics;
 using CohortGrains.Grains.Cohorts;
 using CohortGrains.Grains.Telemetry;
+using CohortGrains.Silo.Monitors;
 using OpenTelemetry.Metrics;
 
 namespace CohortGrains.Silo.Telemetry;
@@ -71,20 +72,18 @@ internal sealed class Instruments : IDisposable
         IEnumerable<(string Stratum, double Seconds)> Lags(CohortVitals cohort) => cohort.Lags(time.GetUtcNow().UtcDateTime);
     }
 
-    public void Observe(Monitors.MonitorWatch monitors)
+    public void Observe(MonitorWatch monitors)
     {
         _meter.CreateObservableGauge(
             MonitorAlarm,
-            () => All().Where(monitor => monitor.State.Answer is not null).SelectMany(monitor => monitor.State.Answer!.Summary.Rows.Zip(monitor.State.Answer.Summary.Column("alarm"), (row, alarm) =>
-                new Measurement<int>(
-                    alarm.Text is null ? 0 : 1, CohortLabel(monitor.Cohort), Label("monitor", monitor.State.Name), Label("group", string.Join('/', row.Group.Values.Select(value => value ?? "null")))))),
+            () => All().SelectMany(monitor => Alarms(monitor.Cohort, monitor.State)),
             description: "1 if the group's chart has reached its limit.");
         _meter.CreateObservableGauge(
             "cohort.monitor.failing",
             () => All().Select(monitor => new Measurement<int>(monitor.State.Error is null ? 0 : 1, CohortLabel(monitor.Cohort), Label("monitor", monitor.State.Name))),
             description: "1 if the monitor cannot be evaluated.");
 
-        IEnumerable<(string Cohort, Monitors.MonitorState State)> All() => monitors.Latest.SelectMany(cohort => cohort.Value.Select(state => (cohort.Key, state)));
+        IEnumerable<(string Cohort, MonitorState State)> All() => monitors.Latest.SelectMany(cohort => cohort.Value.Select(state => (cohort.Key, state)));
     }
 
     /// <summary>Meters are subscribed to by name, so another server in the process would otherwise be counted too.</summary>
@@ -94,6 +93,12 @@ internal sealed class Instruments : IDisposable
         : null;
 
     public void Dispose() => _meter.Dispose();
+
+    private static IEnumerable<Measurement<int>> Alarms(string cohort, MonitorState monitor) => monitor.Answer?.Summary is not { } groups
+        ? []
+        : groups.Rows.Zip(groups.Column("alarm"), (row, alarm) => new Measurement<int>(
+            alarm.Text is null ? 0 : 1,
+            CohortLabel(cohort), Label("monitor", monitor.Name), Label("group", string.Join('/', row.Group.Values.Select(value => value ?? "null")))));
 
     private static KeyValuePair<string, object?> CohortLabel(string cohort) => Label("cohort", cohort);
 

@@ -30,7 +30,7 @@ internal static class UploadRoutes
         routes.MapPost("/v1/cohorts/{name}/import/preview", Preview).Needs(Role.Writer)
             .Documented("previewImport", "Show how a file would be read, and store nothing.", operation => TakesFile(operation)
             .Query("guess", "Guess what the columns hold. The guess is in 'reading'.", Schemas.Boolean)
-            .Returns(200, "The first rows, and either the events that they give or an 'error'.", DashboardSchemas.Preview));
+            .Returns(200, "The first rows, and either the events that they give or an 'error'.", Schemas.Preview));
         routes.MapPost("/v1/cohorts/{name}/import", Import).Needs(Role.Writer, audit: "import")
             .Documented("importFile", "Store a file's events, and create the cohort if there is none.", operation => TakesFile(operation)
             .Returns(200, "The events are on durable storage.", Schemas.Receipt));
@@ -38,7 +38,7 @@ internal static class UploadRoutes
 
     private static OpenApiOperation TakesFile(OpenApiOperation operation) => ReadingParameters.All
         .Aggregate(operation, (described, parameter) => described.Query(parameter.Name, parameter.Help, Schemas.Text))
-        .Takes(DashboardSchemas.File, "application/octet-stream")
+        .Takes(Schemas.File, "application/octet-stream")
         .Refuses(413, $"The file has more than {Wording.Number(Upload.MaxBytes)} bytes.");
 
     private static async Task Preview(string name, HttpContext http, CohortDirectory directory, IGrainFactory grains)

@@ -1,0 +1,13 @@
+using CohortGrains.Estimators;
+
+namespace CohortGrains.Cli.Backups;
+
+/// <summary>A document that belongs to a cohort, of one of <see cref="ArchiveFormat.Attachments"/>.</summary>
+internal sealed record ArchivedAttachment(string Kind, string Name, string Json)
+{
+    public string Content => $"{Uri.EscapeDataString(Name)} {Json}";
+
+    public static ArchivedAttachment Of(string kind, string content) => content.Split(' ', 2) is [var name, var json]
+        ? new(kind, Uri.UnescapeDataString(name), json)
+        : throw new RefusalException(Refusal.Damaged, $"A record of {kind} in the archive has no name.");
+}
