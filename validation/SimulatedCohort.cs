@@ -19,7 +19,8 @@ internal sealed class SimulatedCohort
     /// <summary>It has the stratum <c>site</c>, the category <c>arm</c> and the number <c>rate</c>. On a calendar clock, times are days since 1970.</summary>
     public SimulatedCohort(StateDiagram diagram, CalendarClock? calendar = null)
     {
-        var definition = new CohortDefinition(diagram, calendar ?? (StudyClock)NumericClock.Instance, ["site"], [new("arm", CovariateKind.Category), new("rate", CovariateKind.Number)]);
+        var definition = new CohortDefinition(
+            diagram, calendar ?? (StudyClock)NumericClock.Instance, ["site"], [new("arm", CovariateKind.Category), new("rate", CovariateKind.Number)]);
         (_cohort, _draft) = (new LocalCohort("simulated", definition), new EventDraft(definition));
     }
 
@@ -68,7 +69,8 @@ internal sealed class SimulatedCohort
 
     private static byte[] Digits(int number) => Encoding.UTF8.GetBytes(number.ToString(CultureInfo.InvariantCulture));
 
-    private Stamp StampOf(double at) => _cohort.Definition.Clock is CalendarClock ? new Stamp((long)at * TimeSpan.TicksPerDay) : NumericClock.StampOf((decimal)at);
+    private Stamp StampOf(double at) =>
+        _cohort.Definition.Clock is CalendarClock ? new Stamp((long)at * TimeSpan.TicksPerDay) : NumericClock.StampOf((decimal)at);
 
     private void Begin(EventType type, double at, string? state)
     {

@@ -26,5 +26,6 @@ internal sealed class Setting
         : int.TryParse(text, CultureInfo.InvariantCulture, out int number) && number >= least && number <= most ? number
         : throw Refusal($"a whole number from {least} to {most}", text);
 
-    public RefusalException Refusal(string expected, string got) => RefusalException.Invalid($"{Flag.Name} ({_variable}) takes {expected}; got {Wording.Quote(got)}.");
+    public RefusalException Refusal(string expected, string got) =>
+        RefusalException.Invalid($"{Flag.Name} ({_variable}) takes {expected}; got {Wording.Quote(got)}.");
 }

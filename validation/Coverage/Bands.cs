@@ -31,7 +31,8 @@ internal static class Bands
         Each("Kaplan-Meier", Gompertz.Survival, "hall-wellner", "plain", "log-log");
         foreach (string band in (string[])["equal-precision", "hall-wellner"])
             trial.Covers($"Kaplan-Meier, {band}, log-log, whole", Holds(cohort.Ask($"kaplan-meier?band={band}"), Gompertz.Survival));
-        trial.Covers("Kaplan-Meier, equal-precision, arcsine, whole", Holds(cohort.Ask("kaplan-meier?band=equal-precision&interval=arcsine"), Gompertz.Survival));
+        trial.Covers(
+            "Kaplan-Meier, equal-precision, arcsine, whole", Holds(cohort.Ask("kaplan-meier?band=equal-precision&interval=arcsine"), Gompertz.Survival));
         Each("Nelson-Aalen", Gompertz.CumulativeHazard, "equal-precision", "plain", "log");
         Each("Nelson-Aalen", Gompertz.CumulativeHazard, "hall-wellner", "plain", "log");
         foreach (string band in (string[])["constant", "bridge"])

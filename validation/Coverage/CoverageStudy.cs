@@ -28,9 +28,11 @@ internal static class CoverageStudy
         {
             Trial[][] bySize = [.. Sizes.Select(size => Simulate(design, size))];
             Markdown.Heading(design.Title, design.Description);
+            IEnumerable<string> Shares(int outcome, double nominal) =>
+                bySize.Select(trials => Share([.. trials.Select(trial => trial.Outcomes[outcome].Happened)], nominal));
             Markdown.Table(
                 ["method", .. Sizes.Select(size => $"n = {size}")],
-                bySize[0][0].Outcomes.Select((outcome, i) => (string[])[outcome.Name, .. bySize.Select(trials => Share([.. trials.Select(trial => trial.Outcomes[i].Happened)], outcome.Nominal))]));
+                bySize[0][0].Outcomes.Select((outcome, i) => (string[])[outcome.Name, .. Shares(i, outcome.Nominal)]));
         }
     }
 
@@ -48,6 +50,7 @@ internal static class CoverageStudy
         int answered = outcomes.Count(outcome => outcome is not null);
         double share = outcomes.Count(outcome => outcome == true) / (double)answered;
         string mark = Math.Abs(share - nominal) > 3 * Math.Sqrt(nominal * (1 - nominal) / answered) ? "**" : "";
-        return $"{mark}{100 * share:F1}{mark} ± {100 * Math.Sqrt(share * (1 - share) / answered):F1}{(answered < outcomes.Length ? $" ({outcomes.Length - answered} null)" : "")}";
+        return $"{mark}{100 * share:F1}{mark} ± "
+            + $"{100 * Math.Sqrt(share * (1 - share) / answered):F1}{(answered < outcomes.Length ? $" ({outcomes.Length - answered} null)" : "")}";
     }
 }

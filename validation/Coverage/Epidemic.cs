@@ -14,7 +14,8 @@ internal static class Epidemic
 
     public static readonly Design Design = new(
         "Epidemic model",
-        $"Wards of {Beds} begin with one infectious subject. Each pair passes the infection at the rate {PairRate}, and the infectious are removed at {RemovalRate}. "
+        $"Wards of {Beds} begin with one infectious subject. "
+            + $"Each pair passes the infection at the rate {PairRate}, and the infectious are removed at {RemovalRate}. "
             + $"The truth is {PairRate} times the part of (0, {FollowUp}] in which some ward has a pair.",
         Seed: 9,
         Judge);
@@ -23,7 +24,8 @@ internal static class Epidemic
     {
         var cohort = new SimulatedCohort(Diagram);
         double withPairs = Enumerable.Range(0, trial.Size / Beds).Max(ward => AddWard(cohort, ward, trial));
-        trial.Covers($"Cumulative rate for each pair, t = {FollowUp}", PairRate * withPairs, cohort.Ask($"nelson-aalen?infectious=infectious&times={FollowUp}").Rows);
+        trial.Covers(
+            $"Cumulative rate for each pair, t = {FollowUp}", PairRate * withPairs, cohort.Ask($"nelson-aalen?infectious=infectious&times={FollowUp}").Rows);
     }
 
     /// <summary>Gives the time until which the ward has both a susceptible and an infectious subject.</summary>

@@ -6,18 +6,23 @@ namespace CohortGrains.Validation.Coverage;
 /// <summary>Comparisons of groups with constant hazards.</summary>
 internal static class Groups
 {
-    public static readonly Design Effects = new("Two groups", "Two arms of n / 2 have the hazards 0.6 and 1.2. Restricted means are to 1.5.", Seed: 5, JudgeEffects);
+    public static readonly Design Effects = new(
+        "Two groups", "Two arms of n / 2 have the hazards 0.6 and 1.2. Restricted means are to 1.5.", Seed: 5, JudgeEffects);
 
     public static readonly Design Tests = new(
         "Size of the tests",
-        "The share of studies with p < 0.05 when the hypothesis is true. Arms are of equal size and have the hazard 1. \"Tied\" rounds times up to multiples of 0.25. "
+        "The share of studies with p < 0.05 when the hypothesis is true. Arms are of equal size and have the hazard 1. "
+            + "\"Tied\" rounds times up to multiples of 0.25. "
             + "In the stratified design two sites have the hazards 0.5 and 2, and put 20% and 80% of their subjects in the second arm. "
             + "Proportionality is tested on hazards of 0.6 and 1.2, and the standardized ratio on reference rates uniform on (0.2, 1).",
         Seed: 6,
         JudgeTests);
 
     private static readonly string[] Weights =
-        ["log-rank", "gehan-breslow", "tarone-ware", "peto-prentice", "fleming-harrington&rho=1", "fleming-harrington&gamma=1", "fleming-harrington&rho=1&gamma=1"];
+        [
+            "log-rank", "gehan-breslow", "tarone-ware", "peto-prentice", "fleming-harrington&rho=1", "fleming-harrington&gamma=1",
+            "fleming-harrington&rho=1&gamma=1",
+        ];
 
     private static void JudgeEffects(Trial trial)
     {

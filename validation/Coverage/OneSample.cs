@@ -13,7 +13,8 @@ internal static class OneSample
 
     public static readonly Design Summaries = new(
         "Quantiles, restricted mean, life table and smoothed hazard",
-        "The hazard is eᵗ / 2. A quantile's null upper limit counts as infinite. The life table has intervals of 0.25, and its true density and hazard are the means over [0.75, 1).",
+        "The hazard is eᵗ / 2. A quantile's null upper limit counts as infinite. "
+            + "The life table has intervals of 0.25, and its true density and hazard are the means over [0.75, 1).",
         Seed: 2,
         JudgeSummaries);
 
@@ -46,10 +47,15 @@ internal static class OneSample
     {
         Table rows = answer.Rows;
         foreach ((int row, double p) in Shares.Index())
-            trial.Covers($"Quantile {p}, limits", Gompertz.Quantile(p), rows.Number("lower", row), rows.Column("upper").ElementAt(row).Number ?? double.PositiveInfinity);
+        {
+            trial.Covers(
+                $"Quantile {p}, limits", Gompertz.Quantile(p), rows.Number("lower", row),
+                rows.Column("upper").ElementAt(row).Number ?? double.PositiveInfinity);
+        }
         foreach ((int row, double p) in Shares.Index())
             trial.CoversBySe($"Quantile {p}, se with bandwidth 0.2", Gompertz.Quantile(p), rows.Number("estimate", row), rows.Number("se", row));
-        trial.CoversBySe("Interquartile range, se", Gompertz.Quantile(0.75) - Gompertz.Quantile(0.25), answer.Summary.Number("iqr"), answer.Summary.Number("iqrSe"));
+        trial.CoversBySe(
+            "Interquartile range, se", Gompertz.Quantile(0.75) - Gompertz.Quantile(0.25), answer.Summary.Number("iqr"), answer.Summary.Number("iqrSe"));
     }
 
     private static void JudgeLifeTable(Trial trial, string name, Table rows)

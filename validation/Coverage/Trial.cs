@@ -22,7 +22,8 @@ internal sealed class Trial(int size, Dice dice)
 
     public void Covers(string name, bool? covers) => Outcomes.Add((name, Level, covers));
 
-    public void Covers(string name, double truth, double lower, double upper) => Covers(name, double.IsNaN(lower + upper) ? null : lower <= truth && truth <= upper);
+    public void Covers(string name, double truth, double lower, double upper) =>
+        Covers(name, double.IsNaN(lower + upper) ? null : lower <= truth && truth <= upper);
 
     public void Covers(string name, double truth, Table table, int row = 0) => Covers(name, truth, table.Number("lower", row), table.Number("upper", row));
 

@@ -71,8 +71,11 @@ internal static class LandmarkStudy
         (SimulatedCohort cohort, int observed) = (new(Presets.Named("illness-death")), 0);
         for (int i = 0; i < Patients; i++)
         {
-            (double leaving, bool fallsIll, double censoring) = (dice.Exponential(LeavingRate), dice.Uniform() < IllnessRate / LeavingRate, dice.Exponential(scenario.CensoringRate));
-            (double death, double entry) = (fallsIll ? Stretch * leaving : leaving, scenario.EntersLate ? Math.Max(0, SkewNormal(dice, location: -5, scale: 10, shape: 10)) : 0);
+            double leaving = dice.Exponential(LeavingRate);
+            bool fallsIll = dice.Uniform() < IllnessRate / LeavingRate;
+            double censoring = dice.Exponential(scenario.CensoringRate);
+            double death = fallsIll ? Stretch * leaving : leaving;
+            double entry = scenario.EntersLate ? Math.Max(0, SkewNormal(dice, location: -5, scale: 10, shape: 10)) : 0;
             if (entry >= Math.Min(death, censoring))
                 continue;
             observed++;

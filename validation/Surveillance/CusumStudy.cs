@@ -25,7 +25,9 @@ internal static class CusumStudy
     public static void Run()
     {
         Markdown.Heading("False alarms and delay", $"Of {Wording.Number(QuietYears)} years without a change, and {DoubledYears} with a doubled hazard.");
-        Markdown.Table(["expected from", "daily hazard", "events a year", "median limit", "false alarms, %", "doubling found, %", "median delay, days"], Designs.Select(Row));
+        Markdown.Table(
+            ["expected from", "daily hazard", "events a year", "median limit", "false alarms, %", "doubling found, %", "median delay, days"],
+            Designs.Select(Row));
     }
 
     private static string[] Row((double Hazard, bool IsKnown) design, int place)
@@ -36,8 +38,10 @@ internal static class CusumStudy
         (Chart[] quiet, Chart[] doubled) = (charts[..QuietYears], charts[QuietYears..]);
         return
         [
-            design.IsKnown ? "`rate`" : "baseline", Wording.Number(design.Hazard), Figure(quiet.Average(chart => chart.Events), "F0"), Figure(quiet.Select(chart => chart.Limit).Median(), "F2"),
-            Alarms(quiet), Alarms(doubled), doubled.Select(chart => chart.Delay).Order().ElementAt(DoubledYears / 2) is <= Year and var delay ? Figure(delay, "F0") : "over a year",
+            design.IsKnown ? "`rate`" : "baseline", Wording.Number(design.Hazard), Figure(quiet.Average(chart => chart.Events), "F0"),
+            Figure(quiet.Select(chart => chart.Limit).Median(), "F2"),
+            Alarms(quiet), Alarms(doubled),
+            doubled.Select(chart => chart.Delay).Order().ElementAt(DoubledYears / 2) is <= Year and var delay ? Figure(delay, "F0") : "over a year",
         ];
     }
 
@@ -57,8 +61,11 @@ internal static class CusumStudy
             }
         }
         Answer chart = ward.Ask(
-            $"cusum?periodFrom={IsoTime.FormatDay(BaselineFrom)}&baselineTo={IsoTime.FormatDay(BaselineTo)}&asOf={IsoTime.FormatDay(BaselineTo + Year)}{(isKnown ? "&rate=rate" : "")}");
-        double delay = chart.Summary.Column("alarm").Single().Text is { } alarm ? IsoTime.DayOf(DateOnly.Parse(alarm, CultureInfo.InvariantCulture)) - BaselineTo : double.PositiveInfinity;
+            $"cusum?periodFrom={IsoTime.FormatDay(BaselineFrom)}&baselineTo={IsoTime.FormatDay(BaselineTo)}"
+                + $"&asOf={IsoTime.FormatDay(BaselineTo + Year)}{(isKnown ? "&rate=rate" : "")}");
+        double delay = chart.Summary.Column("alarm").Single().Text is { } alarm
+            ? IsoTime.DayOf(DateOnly.Parse(alarm, CultureInfo.InvariantCulture)) - BaselineTo
+            : double.PositiveInfinity;
         return new Chart(chart.Rows.Numbers("observed").Sum(), chart.Summary.Number("limit"), delay);
     }
 

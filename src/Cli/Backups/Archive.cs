@@ -39,13 +39,16 @@ internal sealed class Archive(string path) : IDisposable
         // Only now is it certain that an odd kind is not damage.
         return unknown is not null
             ? throw Newer($"holds records of the kind {Wording.Quote(unknown)}, which this program does not know")
-            : [.. cohorts.Select(c => new ArchivedCohort(c.Name, DefinitionJson.Parse(c.Definition ?? throw Damaged($"'{c.Name}' has no definition")), c.Events, c.Attachments))];
+            : [.. cohorts.Select(c => new ArchivedCohort(
+                c.Name, DefinitionJson.Parse(c.Definition ?? throw Damaged($"'{c.Name}' has no definition")), c.Events, c.Attachments))];
     }
 
-    public IEnumerable<string> Events(ArchivedCohort cohort) => RecordsOf(cohort).Where(record => record.Kind == ArchiveFormat.Event).Select(record => record.Content);
+    public IEnumerable<string> Events(ArchivedCohort cohort) =>
+        RecordsOf(cohort).Where(record => record.Kind == ArchiveFormat.Event).Select(record => record.Content);
 
     public IEnumerable<ArchivedAttachment> Attachments(ArchivedCohort cohort) => RecordsOf(cohort)
-        .Where(record => ArchiveFormat.Attachments.Contains(record.Kind)).Take(cohort.Attachments).Select(record => ArchivedAttachment.Of(record.Kind, record.Content));
+        .Where(record => ArchiveFormat.Attachments.Contains(record.Kind)).Take(cohort.Attachments)
+        .Select(record => ArchivedAttachment.Of(record.Kind, record.Content));
 
     public void Dispose() => _file.Dispose();
 
@@ -95,7 +98,9 @@ internal sealed class Archive(string path) : IDisposable
         }
         if (new string(start) != $"{ArchiveFormat.Header} " || !int.TryParse(ReadLine(text), CultureInfo.InvariantCulture, out int version))
             throw RefusalException.Invalid($"{path} is not an archive of 'cohort backup', or is damaged.");
-        return version > ArchiveFormat.Version ? throw Newer($"has version {version}, and this program reads up to {ArchiveFormat.Version}") : $"{ArchiveFormat.Header} {version}";
+        return version > ArchiveFormat.Version
+            ? throw Newer($"has version {version}, and this program reads up to {ArchiveFormat.Version}")
+            : $"{ArchiveFormat.Header} {version}";
     }
 
     private string? ReadLine(StreamReader text)

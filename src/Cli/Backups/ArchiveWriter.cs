@@ -25,7 +25,8 @@ internal sealed class ArchiveWriter : IDisposable
         _lines = new BufferedStream(new GZipStream(_file, CompressionLevel.Optimal, leaveOpen: true), 64 << 10);
 
         // Ctrl-C ends the program without unwinding, and would leave patients' events behind.
-        _onStop = [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal => PosixSignalRegistration.Create(signal, _ => File.Delete(_unfinished)))];
+        _onStop =
+            [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal => PosixSignalRegistration.Create(signal, _ => File.Delete(_unfinished)))];
         Write(ArchiveFormat.Header, $"{ArchiveFormat.Version}");
     }
 

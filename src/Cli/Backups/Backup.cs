@@ -70,5 +70,6 @@ internal sealed class Backup(ServerConnection server, CancellationToken cancella
         return copied;
     }
 
-    private async Task<CohortDefinition> Definition(string name) => DefinitionJson.Parse((await _retries.Run(() => server.Show(name, cancellation), cancellation)).Definition);
+    private async Task<CohortDefinition> Definition(string name) =>
+        DefinitionJson.Parse((await _retries.Run(() => server.Show(name, cancellation), cancellation)).Definition);
 }

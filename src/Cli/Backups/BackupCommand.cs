@@ -18,7 +18,8 @@ internal static class BackupCommand
         command.SetAction(async (parsed, cancellation) =>
         {
             using var server = new ServerConnection(parsed.GetRequiredValue(url), key.Read(parsed));
-            ArchivedCohort[] written = await new Backup(server, cancellation).Write(parsed.GetRequiredValue(file), parsed.GetValue(cohorts) ?? [], parsed.GetValue(overwrite));
+            ArchivedCohort[] written = await new Backup(server, cancellation)
+                .Write(parsed.GetRequiredValue(file), parsed.GetValue(cohorts) ?? [], parsed.GetValue(overwrite));
             foreach (ArchivedCohort cohort in written)
                 Console.WriteLine($"{cohort.Name}: {Wording.Count(cohort.Events, "event")}");
             Console.WriteLine($"Wrote {Wording.Count(written.Length, "cohort")} to {parsed.GetRequiredValue(file)}.");

@@ -45,8 +45,14 @@ internal sealed class Restore(ServerConnection server, Archive archive, Cancella
     private static ArchivedCohort[] Chosen(ArchivedCohort[] all, string? only, string? newName)
     {
         if (only is not null)
-            return [all.FirstOrDefault(cohort => cohort.Name == only) ?? throw RefusalException.Invalid($"In the archive: {Wording.Unknown("cohort", only, all.Select(c => c.Name))}")];
-        return newName is null || all.Length == 1 ? all : throw RefusalException.Invalid($"--as renames one cohort, and the archive has {all.Length}. Choose it with --cohort.");
+        {
+            return all.FirstOrDefault(cohort => cohort.Name == only) is { } found
+                ? [found]
+                : throw RefusalException.Invalid($"In the archive: {Wording.Unknown("cohort", only, all.Select(c => c.Name))}");
+        }
+        return newName is null || all.Length == 1
+            ? all
+            : throw RefusalException.Invalid($"--as renames one cohort, and the archive has {all.Length}. Choose it with --cohort.");
     }
 
     private static UInt128 Fingerprint(string line) => XxHash128.HashToUInt128(MemoryMarshal.AsBytes(line.AsSpan()));
@@ -142,7 +148,8 @@ internal sealed class Restore(ServerConnection server, Archive archive, Cancella
         }
         catch (RefusalException refusal)
         {
-            throw new RefusalException(refusal.Kind, $"{refusal.Message} The restore of '{target}' is not complete; the same command carries on with it.", refusal);
+            throw new RefusalException(
+                refusal.Kind, $"{refusal.Message} The restore of '{target}' is not complete; the same command carries on with it.", refusal);
         }
         return new RestoredCohort(target, cohort.Events, accepted, [.. warnings]);
     }

@@ -21,7 +21,8 @@ internal static class RestoreCommand
         {
             using var server = new ServerConnection(parsed.GetRequiredValue(url), key.Read(parsed));
             using var archive = new Archive(parsed.GetRequiredValue(file));
-            RestoredCohort[] restored = await new Restore(server, archive, cancellation).Run(parsed.GetValue(only), parsed.GetValue(newName), parsed.GetValue(merge));
+            RestoredCohort[] restored = await new Restore(server, archive, cancellation)
+                .Run(parsed.GetValue(only), parsed.GetValue(newName), parsed.GetValue(merge));
             foreach (RestoredCohort cohort in restored)
                 Console.WriteLine($"{cohort.Name}: {Wording.Count(cohort.Events, "event")}, {Wording.Number(cohort.Accepted)} of them new");
             foreach (string warning in restored.SelectMany(cohort => cohort.Warnings))

@@ -38,10 +38,12 @@ internal sealed class Import(ServerConnection server, string cohort, UserFiles f
         });
         Array.ForEach(notes, Reading.Say);
 
-        if (options.Columns.NumbersRows && existing?.Counts.Events > 0 && !Appends && firstSubject is not null && !await server.HasSubject(cohort, firstSubject, cancellation))
+        if (options.Columns.NumbersRows && existing?.Counts.Events > 0 && !Appends && firstSubject is not null
+            && !await server.HasSubject(cohort, firstSubject, cancellation))
         {
             throw RefusalException.Invalid(
-                $"'{cohort}' already has subjects, and without --subject there is no telling which rows they are. Give --subject COLUMN, or --append if all rows are new.");
+                $"'{cohort}' already has subjects, and without --subject there is no telling which rows they are. "
+                    + "Give --subject COLUMN, or --append if all rows are new.");
         }
         string? definition = NewDefinition(source.Definition, existing?.Definition, existing?.Counts.Events > 0);
         if (IsDryRun)
@@ -55,7 +57,8 @@ internal sealed class Import(ServerConnection server, string cohort, UserFiles f
 
         (long accepted, long unchanged) = await Send(source, cancellation);
         CohortCounts counts = (await server.FindCohort(cohort, cancellation))?.Counts ?? new(0, 0, 0);
-        Console.WriteLine($"{(existing is null ? "Created" : "Updated")} '{cohort}': {Wording.Count(accepted, "event")} new, corrected or cancelled; {Wording.Number(unchanged)} unchanged. "
+        Console.WriteLine($"{(existing is null ? "Created" : "Updated")} '{cohort}': "
+            + $"{Wording.Count(accepted, "event")} new, corrected or cancelled; {Wording.Number(unchanged)} unchanged. "
             + $"It has {Wording.Count(counts.Subjects, "subject")} and {Wording.Count(counts.Problems, "problem")}.");
     }
 
@@ -65,7 +68,10 @@ internal sealed class Import(ServerConnection server, string cohort, UserFiles f
         if (existing is null || options.Definition is not null)
             return options;
         if (options.Preset is { } preset && preset.NamedTransitions.Except(existing.Diagram.NamedTransitions).Any())
-            throw new RefusalException(Refusal.Conflict, $"--preset has transitions that the cohort '{cohort}' lacks. Leave it out, or import into a new cohort.");
+        {
+            throw new RefusalException(
+                Refusal.Conflict, $"--preset has transitions that the cohort '{cohort}' lacks. Leave it out, or import into a new cohort.");
+        }
         return options with { Definition = existing, MayExtendDiagram = options.Preset is null, Preset = null };
     }
 

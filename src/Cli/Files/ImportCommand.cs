@@ -11,15 +11,19 @@ internal static class ImportCommand
     public static Command Create()
     {
         var intake = new IntakeFlags();
-        var paths = new Argument<string[]>("file") { Description = "The file to read; - for standard input. For FHIR, a folder or several files.", Arity = ArgumentArity.OneOrMore };
+        var paths = new Argument<string[]>("file")
+        {
+            Description = "The file to read; - for standard input. For FHIR, a folder or several files.",
+            Arity = ArgumentArity.OneOrMore,
+        };
         var url = new Option<string>("--url") { Description = "The server.", Required = true };
         var cohort = new Option<string>("--cohort") { Description = "The cohort, which is created if it is missing.", HelpName = "name", Required = true };
         var dryRun = new Option<bool>("--dry-run") { Description = "Read and check everything, and change nothing." };
         var append = new Option<bool>("--append") { Description = "Add a table without --subject to a cohort as new subjects." };
         var rates = new Option<string>("--rates") { Description = "The file is a table of reference rates, to be stored under this name.", HelpName = "name" };
         Setting key = Setting.Key();
-        var command = new Command("import", "Send a file to a server. A newer export of the same list updates the cohort.") { paths, url, cohort, key.Flag, dryRun, append, rates };
-        foreach (Option flag in intake.Flags)
+        var command = new Command("import", "Send a file to a server. A newer export of the same list updates the cohort.") { paths };
+        foreach (Option flag in (Option[])[url, cohort, key.Flag, dryRun, append, rates, .. intake.Flags])
             command.Add(flag);
         command.SetAction(async (parsed, cancellation) =>
         {

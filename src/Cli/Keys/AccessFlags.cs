@@ -10,8 +10,10 @@ internal sealed class AccessFlags
     private readonly Setting _authority = new("--oidc-authority", "url", "Accept the tokens of this OpenID Connect issuer.");
     private readonly Setting _audience = new("--oidc-audience", "text", "The audience that those tokens must be for.");
     private readonly Setting _roleClaim = new("--oidc-role-claim", "name", $"The claim with reader, writer or admin. Default: {OidcOptions.DefaultRoleClaim}.");
-    private readonly Setting _cohortsClaim = new("--oidc-cohorts-claim", "name", $"The claim with the cohorts allowed, or *. Default: {OidcOptions.DefaultCohortsClaim}.");
-    private readonly Setting _strataClaim = new("--oidc-strata-claim", "name", $"The claim with the strata allowed, as name:value, or *. Default: {OidcOptions.DefaultStrataClaim}.");
+    private readonly Setting _cohortsClaim = new(
+        "--oidc-cohorts-claim", "name", $"The claim with the cohorts allowed, or *. Default: {OidcOptions.DefaultCohortsClaim}.");
+    private readonly Setting _strataClaim = new(
+        "--oidc-strata-claim", "name", $"The claim with the strata allowed, as name:value, or *. Default: {OidcOptions.DefaultStrataClaim}.");
     private readonly Setting _origins = new("--cors-origins", "origin", "The sites whose pages may call the server; several are joined by ';'. Default: none.");
 
     public Setting[] Settings => [_authority, .. OidcOnly, _origins];
@@ -41,7 +43,8 @@ internal sealed class AccessFlags
         }
         return new OidcOptions(
             WebAddress(authority) ?? throw _authority.Refusal("the issuer's https address", authority),
-            _audience.Read(parsed) ?? throw RefusalException.Invalid("--oidc-authority needs --oidc-audience, or tokens meant for any other service would be accepted."))
+            _audience.Read(parsed)
+                ?? throw RefusalException.Invalid("--oidc-authority needs --oidc-audience, or tokens meant for any other service would be accepted."))
         {
             RoleClaim = _roleClaim.Read(parsed) ?? OidcOptions.DefaultRoleClaim,
             CohortsClaim = _cohortsClaim.Read(parsed) ?? OidcOptions.DefaultCohortsClaim,

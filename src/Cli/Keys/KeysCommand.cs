@@ -23,12 +23,18 @@ internal static class KeysCommand
         var name = new Option<string>("--name") { Description = "Whose key it is, for the audit log.", Required = true };
         var role = new Option<string>("--role") { Description = "What it may do.", HelpName = string.Join('|', roles), Required = true };
         var cohorts = new Option<string[]>("--cohort") { Description = "Limit it to this cohort. May be repeated.", HelpName = "name" };
-        var where = new Option<string[]>("--where") { Description = "Limit it to these strata, such as site:north, or to a source, such as source:north. May be repeated.", HelpName = "name:value" };
-        var command = new Command("create", "Print a new key, once. From then on the server asks for keys.") { name, role, cohorts, where, Data.Flag, Postgres.Flag };
+        var where = new Option<string[]>("--where")
+        {
+            Description = "Limit it to these strata, such as site:north, or to a source, such as source:north. May be repeated.",
+            HelpName = "name:value",
+        };
+        var command =
+            new Command("create", "Print a new key, once. From then on the server asks for keys.") { name, role, cohorts, where, Data.Flag, Postgres.Flag };
         command.SetAction(async (parsed, _) =>
         {
             var rights = Rights.Checked(
-                Rights.RoleNamed(parsed.GetRequiredValue(role)) ?? throw RefusalException.Invalid(Wording.Unknown("role", parsed.GetRequiredValue(role), roles)),
+                Rights.RoleNamed(parsed.GetRequiredValue(role))
+                    ?? throw RefusalException.Invalid(Wording.Unknown("role", parsed.GetRequiredValue(role), roles)),
                 parsed.GetValue(cohorts) ?? [], parsed.GetValue(where) ?? []);
             using IDatabase database = await Open(parsed, createIfMissing: true);
             (StoredKey key, string secret) = await new KeyStore(database).Create(parsed.GetRequiredValue(name), rights, Who);
@@ -47,7 +53,10 @@ internal static class KeysCommand
             using IDatabase database = await Open(parsed);
             Console.WriteLine("id\tname\trights\tcreated\trevoked");
             foreach (StoredKey key in await new KeyStore(database).List())
-                Console.WriteLine(string.Join('\t', ((string[])[key.Id, key.Name, key.Rights.ToString(), key.Created, key.Revoked ?? "-"]).Select(TerminalTable.Printable)));
+            {
+                Console.WriteLine(
+                    string.Join('\t', ((string[])[key.Id, key.Name, key.Rights.ToString(), key.Created, key.Revoked ?? "-"]).Select(TerminalTable.Printable)));
+            }
         });
         return command;
     }
@@ -72,7 +81,11 @@ internal static class KeysCommand
     private static async Task<IDatabase> Open(ParseResult parsed, bool createIfMissing = false)
     {
         if (Postgres.Read(parsed) is { } connection)
-            return Data.Read(parsed) is null ? await PostgresDatabase.Open(connection) : throw RefusalException.Invalid("Give either --data or --postgres, not both.");
+        {
+            return Data.Read(parsed) is null
+                ? await PostgresDatabase.Open(connection)
+                : throw RefusalException.Invalid("Give either --data or --postgres, not both.");
+        }
         string folder = Data.Read(parsed) ?? ServerOptions.DefaultDataFolder;
         var database = new SqliteBesideServer(folder);
         if (createIfMissing && !database.Exists)

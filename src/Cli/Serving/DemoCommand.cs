@@ -37,7 +37,8 @@ internal static class DemoCommand
     {
         // The feed needs a key of its own if the server asks for keys.
         string secret = KeySecret.New();
-        var key = new StoredKey("demo", "the simulated hospitals", KeySecret.Hash(secret), new Rights(Role.Writer, [DemoFeed.Cohort], []), Created: "", Revoked: null);
+        var key = new StoredKey(
+            "demo", "the simulated hospitals", KeySecret.Hash(secret), new Rights(Role.Writer, [DemoFeed.Cohort], []), Created: "", Revoked: null);
         await using CohortServer server = await CohortServer.Start(options with { Access = options.Access with { OwnKey = key } });
         string url = server.Urls[0].Replace("//0.0.0.0:", "//127.0.0.1:").Replace("//[::]:", "//[::1]:");
         using var connection = new ServerConnection(url, secret);

@@ -29,17 +29,23 @@ internal sealed class DemoFeed
     public DemoFeed(ServerConnection server, int seed)
     {
         _server = server;
-        _reporting = new Reporting(seed, new Registry(seed, Sites, DateTime.UtcNow.Date.AddDays(-365) - FirstLag, AdmissionsPerDay) { OutbreakFrom = _baselineTo.AddDays(40) });
+        _reporting = new Reporting(
+            seed, new Registry(seed, Sites, DateTime.UtcNow.Date.AddDays(-365) - FirstLag, AdmissionsPerDay) { OutbreakFrom = _baselineTo.AddDays(40) });
     }
 
     /// <summary>Creates the cohort with its monitor, and returns how many events were sent.</summary>
     public async Task<long> SendHistory(CancellationToken cancellation)
     {
         if (await _server.FindCohort(Cohort, cancellation) is not null)
-            throw new RefusalException(Refusal.Conflict, $"This data folder already has a cohort named '{Cohort}'. Open it with 'cohort serve', or give the demo another folder.");
+        {
+            throw new RefusalException(
+                Refusal.Conflict, $"This data folder already has a cohort named '{Cohort}'. Open it with 'cohort serve', or give the demo another folder.");
+        }
         await _server.Define(Cohort, Registry.Definition, cancellation);
         long events = await SendDue(cancellation);
-        string monitor = string.Create(CultureInfo.InvariantCulture, $$"""{"by":"site","where":"ward:ICU","to":"infected","baselineTo":"{{_baselineTo:yyyy-MM-dd}}","falseAlarm":0.01}""");
+        string monitor = string.Create(
+            CultureInfo.InvariantCulture,
+            $$"""{"by":"site","where":"ward:ICU","to":"infected","baselineTo":"{{_baselineTo:yyyy-MM-dd}}","falseAlarm":0.01}""");
         await _server.Attach(Cohort, Storage.Journals.AttachmentKinds.Monitors, "icu-infections", Encoding.UTF8.GetBytes(monitor), cancellation);
         return events;
     }

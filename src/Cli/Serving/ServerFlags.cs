@@ -22,11 +22,14 @@ internal sealed class ServerFlags(string defaultData)
     private readonly Setting _certificate = new("--cluster-certificate", "pem", "Cluster: this silo's certificate, for mutual TLS.");
     private readonly Setting _certificateKey = new("--cluster-key", "pem", "Cluster: that certificate's private key.");
     private readonly Setting _authority = new("--cluster-ca", "pem", "Cluster: the authority that signed the certificates of all silos and cluster clients.");
-    private readonly Setting _requests = new("--max-requests", "number", $"Requests under way at once, past which the answer is 429. Default: {Defaults.RequestsInFlight}.");
+    private readonly Setting _requests = new(
+        "--max-requests", "number", $"Requests under way at once, past which the answer is 429. Default: {Defaults.RequestsInFlight}.");
     private readonly Setting _streams = new("--max-streams", "number", $"Open event streams. Default: {Defaults.StreamsInFlight}.");
-    private readonly Setting _bodyMegabytes = new("--max-body-mib", "number", $"Request bodies in memory at once, in MiB. Default: {Defaults.BodyBytesInFlight >> 20}.");
+    private readonly Setting _bodyMegabytes = new(
+        "--max-body-mib", "number", $"Request bodies in memory at once, in MiB. Default: {Defaults.BodyBytesInFlight >> 20}.");
     private readonly Setting _tallyGrid = new("--tally-grid", "number", "No tally leaves this server with finer times. Default: exact times are allowed.");
-    private readonly Setting _tallyMinCell = new("--tally-min-cell", "number", "No tally leaves this server with smaller counts. Default: exact counts are allowed.");
+    private readonly Setting _tallyMinCell = new(
+        "--tally-min-cell", "number", "No tally leaves this server with smaller counts. Default: exact counts are allowed.");
     private readonly Setting _logLevel = new("--log-level", "level", "information, warning (default) or error.");
     private readonly AccessFlags _access = new();
 
@@ -34,7 +37,8 @@ internal sealed class ServerFlags(string defaultData)
 
     public Command AddTo(Command command)
     {
-        foreach (Setting setting in (Setting[])[_urls, _data, _postgres, .. ClusterOnly, .. _access.Settings, _requests, _streams, _bodyMegabytes, _tallyGrid, _tallyMinCell, _logLevel])
+        Setting[] limits = [_requests, _streams, _bodyMegabytes, _tallyGrid, _tallyMinCell];
+        foreach (Setting setting in (Setting[])[_urls, _data, _postgres, .. ClusterOnly, .. _access.Settings, .. limits, _logLevel])
             command.Add(setting.Flag);
         return command;
     }
@@ -51,7 +55,8 @@ internal sealed class ServerFlags(string defaultData)
         StreamsInFlight = _streams.ReadNumber(parsed, 1, 1_000_000) ?? Defaults.StreamsInFlight,
         BodyBytesInFlight = (long?)_bodyMegabytes.ReadNumber(parsed, Limits.MaxRequestBytes >> 20, 1 << 20) << 20 ?? Defaults.BodyBytesInFlight,
         TallyFloor = new Disclosure(
-            _tallyGrid.Read(parsed) is { } grid ? Disclosure.ParseGrid(_tallyGrid.Flag.Name, grid) : 0, _tallyMinCell.ReadNumber(parsed, 1, (int)Limits.MaxMinCell) ?? 1),
+            _tallyGrid.Read(parsed) is { } grid ? Disclosure.ParseGrid(_tallyGrid.Flag.Name, grid) : 0,
+            _tallyMinCell.ReadNumber(parsed, 1, (int)Limits.MaxMinCell) ?? 1),
         LogLevel = _logLevel.Read(parsed) switch
         {
             "information" => LogLevel.Information,
@@ -79,7 +84,9 @@ internal sealed class ServerFlags(string defaultData)
             {
                 null => IPAddress.Loopback,
                 "auto" => ClusterSettings.OwnAddress(),
-                var text => IPAddress.TryParse(text, out IPAddress? address) && !address.Equals(IPAddress.Any) ? address : throw _siloAddress.Refusal("one IP address of this machine, or auto", text),
+                var text => IPAddress.TryParse(text, out IPAddress? address) && !address.Equals(IPAddress.Any)
+                    ? address
+                    : throw _siloAddress.Refusal("one IP address of this machine, or auto", text),
             },
             Tls = (_certificate.Read(parsed), _certificateKey.Read(parsed), _authority.Read(parsed)) switch
             {

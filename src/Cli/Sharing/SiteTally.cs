@@ -45,7 +45,11 @@ internal sealed class SiteTally
                     Reading.Say($"note: {note}");
                 SharedTally tally = request.Make(cohort.Pool(request.Selection), began, []);
                 if (tally.Disclosure.MinCell > 1 && options is { Preset: null, Definition: null } && tally.UnusedTransition is { } rare)
-                    throw RefusalException.Invalid($"The diagram was taken from the file, so {rare} would show that a few patients had it. State the diagram with --preset or --definition.");
+                {
+                    throw RefusalException.Invalid(
+                        $"The diagram was taken from the file, so {rare} would show that a few patients had it. "
+                            + "State the diagram with --preset or --definition.");
+                }
                 return tally;
             case ([], { } url, { } name):
                 if (_intake.FirstGiven(parsed) is { } misplaced)

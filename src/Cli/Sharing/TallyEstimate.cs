@@ -21,13 +21,15 @@ internal static class TallyEstimate
         string[] strata = [.. first.Strata.Where(name => tallies.All(tally => tally.Definition.Strata.Contains(name)))];
         var definition = new CohortDefinition(
             first.Diagram, first.Clock, strata,
-            strata.Concat(tallies.SelectMany(tally => tally.Names)).Distinct(StringComparer.OrdinalIgnoreCase).Except(strata).Select(name => new Covariate(name, CovariateKind.Category)));
+            strata.Concat(tallies.SelectMany(tally => tally.Names)).Distinct(StringComparer.OrdinalIgnoreCase).Except(strata)
+                .Select(name => new Covariate(name, CovariateKind.Category)));
         string[] names = [.. paths.Select(path => Path.GetFileNameWithoutExtension(path))];
         if (names.Distinct().Count() < names.Length)
             names = paths;
         foreach ((string path, SharedTally tally) in paths.Zip(tallies))
             About($"{path}, against {paths[0]}", () => tally.RequireFit(definition));
-        var cohort = new LocalCohort("pooled", definition) { Sources = new Sources(definition, names.Zip(tallies, (name, tally) => new Source(name, tally, definition))) };
+        var sources = new Sources(definition, names.Zip(tallies, (name, tally) => new Source(name, tally, definition)));
+        var cohort = new LocalCohort("pooled", definition) { Sources = sources };
         return cohort.Estimate(new Query(request.Estimator, definition, request.Parameters), cancellation);
     }
 

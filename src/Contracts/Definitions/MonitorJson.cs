@@ -17,14 +17,17 @@ internal static class MonitorJson
         {
             using JsonDocument document = UserJson.Parse(text);
             JsonElement fields = document.RootElement.TryGetProperty("query", out JsonElement query) ? query : document.RootElement;
-            KeyValuePair<string, string>[] parameters = fields.ValueKind == JsonValueKind.String ? FromQueryString(fields.GetString()!) : [.. fields.EnumerateObject().SelectMany(Values)];
+            KeyValuePair<string, string>[] parameters = fields.ValueKind == JsonValueKind.String
+                ? FromQueryString(fields.GetString()!)
+                : [.. fields.EnumerateObject().SelectMany(Values)];
             return parameters.FirstOrDefault(p => p.Key == "estimator" && p.Value != Estimator) is { Value: { } other }
                 ? throw RefusalException.Invalid($"A monitor is a {Estimator} query; got {Wording.Quote(other)}.")
                 : new EstimateRequest(Estimator, [.. parameters.Where(p => p.Key != "estimator")]);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            throw RefusalException.Invalid("""A monitor is a JSON object of the parameters of cusum, such as {"by": "ward", "to": "infected", "baselineTo": "2026-06-30"}.""");
+            throw RefusalException.Invalid(
+                """A monitor is a JSON object of the parameters of cusum, such as {"by": "ward", "to": "infected", "baselineTo": "2026-06-30"}.""");
         }
     }
 
@@ -42,13 +45,17 @@ internal static class MonitorJson
     }
 
     private static KeyValuePair<string, string>[] FromQueryString(string query) =>
-        [.. (query.StartsWith($"{Estimator}?", StringComparison.Ordinal) ? query[Estimator.Length..] : query).TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries)
-            .Select(pair => pair.Split('=', 2).Select(System.Net.WebUtility.UrlDecode).ToArray()).Select(pair => KeyValuePair.Create(pair[0]!, pair.ElementAtOrDefault(1) ?? ""))];
+        [.. (query.StartsWith($"{Estimator}?", StringComparison.Ordinal) ? query[Estimator.Length..] : query).TrimStart('?')
+            .Split('&', StringSplitOptions.RemoveEmptyEntries)
+            .Select(pair => pair.Split('=', 2).Select(System.Net.WebUtility.UrlDecode).ToArray())
+            .Select(pair => KeyValuePair.Create(pair[0]!, pair.ElementAtOrDefault(1) ?? ""))];
 
     /// <summary>A list is repeated for <c>where</c>, and joined by commas for the rest.</summary>
     private static IEnumerable<KeyValuePair<string, string>> Values(JsonProperty field)
     {
-        string[] values = field.Value.ValueKind == JsonValueKind.Array ? [.. field.Value.EnumerateArray().Select(item => item.ToString())] : [field.Value.ToString()];
+        string[] values = field.Value.ValueKind == JsonValueKind.Array
+            ? [.. field.Value.EnumerateArray().Select(item => item.ToString())]
+            : [field.Value.ToString()];
         return (field.Name == "where" ? values : [string.Join(',', values)]).Select(value => KeyValuePair.Create(field.Name, value));
     }
 }

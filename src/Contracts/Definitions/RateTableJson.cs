@@ -50,7 +50,8 @@ internal static class RateTableJson
     });
 
     private static string Label(JsonElement row, string name, int index) =>
-        row.TryGetProperty(name, out JsonElement value) && value.ValueKind is JsonValueKind.String or JsonValueKind.Number && value.ToString() is { Length: > 0 } label
+        row.TryGetProperty(name, out JsonElement value) && value.ValueKind is JsonValueKind.String or JsonValueKind.Number
+            && value.ToString() is { Length: > 0 } label
             ? label.Replace('\uFFFE', '\uFFFD').Normalize() // Form C, as from a file. Normalize throws on U+FFFE.
             : throw RefusalException.Invalid($"Row {index + 1} of the rates needs a value of {Wording.Quote(name)}.");
 
@@ -59,7 +60,8 @@ internal static class RateTableJson
         : throw RefusalException.Invalid($"Row {index + 1} of the rates needs a whole number as '{RateTable.YearName}'; got {Wording.Number(year)}.");
 
     private static double Number(JsonElement row, string name, int index) =>
-        row.TryGetProperty(name, out JsonElement value) && value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number)
+        row.TryGetProperty(name, out JsonElement value) && value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number)
+            && double.IsFinite(number)
             ? number
             : throw RefusalException.Invalid($"Row {index + 1} of the rates needs a number as '{name}'.");
 }

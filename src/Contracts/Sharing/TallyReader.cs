@@ -40,9 +40,11 @@ internal sealed class TallyReader
         if (definition.Covariates.FirstOrDefault(covariate => covariate.Kind != CovariateKind.Category) is { Name: { } number })
             throw root.Fault($"its covariates must be categories, and '{number}' is a number");
         string generated = root.Text("generated");
-        if (!DateTimeOffset.TryParseExact(generated.Replace(' ', 'T'), InstantFormats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time))
+        string instant = generated.Replace(' ', 'T');
+        if (!DateTimeOffset.TryParseExact(instant, InstantFormats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time))
             throw root.Fault($"'generated' must be an instant such as 2026-03-01T08:00:00Z; got {Wording.Quote(generated)}");
-        var disclosure = new Disclosure(root.Has("grid") ? Disclosure.ParseGrid("grid", root.Raw("grid")) : 0, root.Whole("minCell", 1, Limits.MaxMinCell, byDefault: 1));
+        var disclosure = new Disclosure(
+            root.Has("grid") ? Disclosure.ParseGrid("grid", root.Raw("grid")) : 0, root.Whole("minCell", 1, Limits.MaxMinCell, byDefault: 1));
         SharedStratum[] strata = [.. root.Objects("strata").Select(new TallyReader(definition).ReadStratum)];
         if (strata.CountBy(stratum => StratumKey.Of(stratum.Values)).FirstOrDefault(same => same.Value > 1) is { Key: { } repeated })
             throw root.Fault($"the stratum {Wording.Quote(repeated)} is listed twice");
@@ -63,7 +65,8 @@ internal sealed class TallyReader
     private SharedStratum ReadStratum(JsonFields stratum)
     {
         stratum.Allow("values", "horizon", "subjects", "underObservation", "problems", "groups");
-        string[] values = [.. Values(stratum, _definition.Strata).Select((value, i) => value ?? throw stratum.Fault($"'values' must give '{_definition.Strata[i]}'"))];
+        string[] values =
+            [.. Values(stratum, _definition.Strata).Select((value, i) => value ?? throw stratum.Fault($"'values' must give '{_definition.Strata[i]}'"))];
         long? horizon = stratum.OptionalText("horizon") is not { } date ? null
             : IsoTime.TryParseDay(date, out long day) ? day : throw stratum.Fault($"'horizon' must be a date such as 2026-03-01; got {Wording.Quote(date)}");
         (GroupKey Group, Tally Tally)[] groups = [.. stratum.Objects("groups").Select(ReadGroup)];
@@ -95,7 +98,9 @@ internal sealed class TallyReader
         var kind = (CountKind)(name == TallyWriter.Start ? 0 : Array.IndexOf(TallyWriter.Events, name));
         if (kind < 0)
             throw row.Fault(Wording.Unknown("event", name, [TallyWriter.Start, .. TallyWriter.Events]));
-        int State(string field) => Array.IndexOf(diagram.States, row.Text(field)) is >= 0 and var state ? state : throw row.Fault(Wording.Unknown("state", row.Text(field), diagram.States));
+        int State(string field) => Array.IndexOf(diagram.States, row.Text(field)) is >= 0 and var state
+            ? state
+            : throw row.Fault(Wording.Unknown("state", row.Text(field), diagram.States));
         bool isOfTransition = kind is CountKind.Moved or CountKind.CutOff;
         int index = isOfTransition ? diagram.Between(State("state"), State("to")) : State("state");
         if (index == StateDiagram.NoTransition)
@@ -113,7 +118,8 @@ internal sealed class TallyReader
     }
 
     private long Tick(JsonFields row) =>
-        decimal.TryParse(row.Raw("time"), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal time) && NumericClock.InRange(time) && _definition.Clock.Locate(time) is { OnTick: true } located
+        decimal.TryParse(row.Raw("time"), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal time) && NumericClock.InRange(time)
+            && _definition.Clock.Locate(time) is { OnTick: true } located
             ? located.Tick
             : throw row.Fault($"'time' must be a number from 0, and a multiple of the clock's resolution; got {Wording.Quote(row.Raw("time"))}");
 
@@ -122,7 +128,9 @@ internal sealed class TallyReader
         if (++_rows > Limits.MaxTallyRows || (_total += count) > Limits.MaxTallyTotal)
         {
             throw new RefusalException(
-                Refusal.TooLarge, $"A tally may have at most {Wording.Number(Limits.MaxTallyRows)} rows, whose counts add up to at most {Wording.Number(Limits.MaxTallyTotal)}. A grid gives fewer rows.");
+                Refusal.TooLarge,
+                $"A tally may have at most {Wording.Number(Limits.MaxTallyRows)} rows, "
+                    + $"whose counts add up to at most {Wording.Number(Limits.MaxTallyTotal)}. A grid gives fewer rows.");
         }
     }
 }

@@ -23,7 +23,10 @@ internal sealed record BandRequest(BandKind Kind, StudyTime? From, StudyTime? To
     private const string Help = "Adds limits that hold at all times from 'bandFrom' to 'bandTo' at once.";
 
     private static readonly (string, BandKind)[] Kinds =
-        [("none", BandKind.None), ("equal-precision", BandKind.EqualPrecision), ("hall-wellner", BandKind.HallWellner), ("constant", BandKind.Constant), ("bridge", BandKind.Bridge)];
+        [
+            ("none", BandKind.None), ("equal-precision", BandKind.EqualPrecision), ("hall-wellner", BandKind.HallWellner), ("constant", BandKind.Constant),
+            ("bridge", BandKind.Bridge),
+        ];
 
     private static readonly Parameter<BandKind> SurvivalKind = Parameters.Choice("band", Help, Kinds[..3]);
     private static readonly Parameter<BandKind> HazardKind = Parameters.Choice("band", Help, Kinds);
@@ -107,7 +110,9 @@ internal sealed record BandRequest(BandKind Kind, StudyTime? From, StudyTime? To
         var limits = new Confidence(Kind is BandKind.Constant or BandKind.Bridge ? Transform.Plain : Transform, critical);
         return new Band(from, to, critical, estimate =>
         {
-            Estimate band = IsSurvival ? limits.OfProbability(estimate.Value, estimate.Value * Width(VarianceOf(estimate))) : limits.OfHazard(estimate.Value, Width(VarianceOf(estimate)));
+            Estimate band = IsSurvival
+                ? limits.OfProbability(estimate.Value, estimate.Value * Width(VarianceOf(estimate)))
+                : limits.OfHazard(estimate.Value, Width(VarianceOf(estimate)));
             return estimate.Se == 0 && limits.Transform != Transform.Plain && !(IsSurvival && limits.Transform == Transform.Log) ? Estimate.Undefined : band;
         });
     }

@@ -28,7 +28,8 @@ internal static class CriticalValues
     /// <summary>Of sup |W| on [0, 1], for a Wiener process W.</summary>
     public static double Constant(double level) => Solve(x => Tails.WienerSupremum(x) - (1 - level), 0.1);
 
-    private static double Solve(Func<double, double> excess, double least) => Brent.TryFindRoot(excess, least, 12, 1e-10, 200, out double root) ? root : double.NaN;
+    private static double Solve(Func<double, double> excess, double least) =>
+        Brent.TryFindRoot(excess, least, 12, 1e-10, 200, out double root) ? root : double.NaN;
 
     /// <summary>
     /// The bridge is a Wiener process that returns to 0. From its value u at c₁, reflection in ±x gives the density of the

@@ -42,7 +42,8 @@ internal sealed class LikelihoodRatioLimits(double critical)
     public Estimate Around(double survival, double se) => _known ??= new Estimate(survival, se, Limit(-survival / se), Limit(survival / se));
 
     /// <summary>Equal steps are kept once: a small risk set that is refilled repeats the same few thousands of times.</summary>
-    private static void Count(Dictionary<(double Events, double AtRisk), int> steps, double events, double atRisk) => steps[(events, atRisk)] = steps.GetValueOrDefault((events, atRisk)) + 1;
+    private static void Count(Dictionary<(double Events, double AtRisk), int> steps, double events, double atRisk) =>
+        steps[(events, atRisk)] = steps.GetValueOrDefault((events, atRisk)) + 1;
 
     private static (double Statistic, double LogSurvival) Exactly(Dictionary<(double Events, double AtRisk), int> steps, double lambda)
     {

@@ -30,18 +30,27 @@ internal static class HazardRatio
             if (names.Length == 0)
                 return (rows, summary);
             if (names.Length != 2)
-                throw RefusalException.Invalid($"hazard-ratio compares two groups, and by gives {names.Length}: {Wording.List(names, 6, "; ")}. Choose two with where.");
+            {
+                throw RefusalException.Invalid(
+                    $"hazard-ratio compares two groups, and by gives {names.Length}: {Wording.List(names, 6, "; ")}. Choose two with where.");
+            }
 
             var sums = new Sums(new JointRiskSets([.. workspace.Tally.Groups.Select(entry => RiskTable.Quietly(workspace, entry.Tally, timeline, endpoint))]));
             double ratio = sums.LogRank.Second / sums.LogRank.First;
-            Estimate estimate = ratio > 0 && double.IsFinite(ratio) ? confidence.OfHazard(ratio, Math.Sqrt(ratio * sums.LogRankSquares) / sums.LogRank.First) : Estimate.Undefined;
+            Estimate estimate = ratio > 0 && double.IsFinite(ratio)
+                ? confidence.OfHazard(ratio, Math.Sqrt(ratio * sums.LogRankSquares) / sums.LogRank.First)
+                : Estimate.Undefined;
             workspace.Notes.Add(double.IsNaN(estimate.Value)
                 ? "A group has no event while the other is at risk, so the ratio cannot be estimated."
                 : $"The ratio is the hazard of {names[1]} over that of {names[0]}.");
             if (double.IsNaN(sums.Proportionality + sums.Supremum))
-                workspace.Notes.Add("A test whose estimated variance is not positive is null. That happens with few event times, or with hazards far from proportional.");
+            {
+                workspace.Notes.Add(
+                    "A test whose estimated variance is not positive is null. That happens with few event times, or with hazards far from proportional.");
+            }
             rows.Add(GroupKey.Everyone, estimate.Value, estimate.Se, estimate.Lower, estimate.Upper);
-            summary.Add(GroupKey.Everyone, sums.Proportionality, Tails.TwoSidedNormal(sums.Proportionality), sums.Supremum, Tails.WienerSupremum(sums.Supremum));
+            summary.Add(
+                GroupKey.Everyone, sums.Proportionality, Tails.TwoSidedNormal(sums.Proportionality), sums.Supremum, Tails.WienerSupremum(sums.Supremum));
             return (rows, summary);
         };
     }

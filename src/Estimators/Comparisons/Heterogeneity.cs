@@ -35,7 +35,9 @@ internal static class Heterogeneity
         if (time.Value < timeline.StartTime)
             throw RefusalException.Invalid($"time must not be before start={Wording.Number(timeline.StartTime)}; got {Wording.Number(time.Value)}.");
         var confidence = Confidence.Read(arguments, Confidence.ProbabilityInterval);
-        Reader read = arguments.Optional(State) is { } state ? OfState(arguments, state, timeline, confidence) : OfSurvival(Endpoint.Read(arguments), timeline, confidence);
+        Reader read = arguments.Optional(State) is { } state
+            ? OfState(arguments, state, timeline, confidence)
+            : OfSurvival(Endpoint.Read(arguments), timeline, confidence);
         return workspace =>
         {
             (GroupKey Group, Reading Reading)[] groups = [.. workspace.Tally.Groups.Select(entry => (entry.Group, read(workspace, entry.Group, entry.Tally)))];
@@ -45,11 +47,20 @@ internal static class Heterogeneity
             foreach ((GroupKey group, Reading reading) in groups)
             {
                 if (!reading.IsFollowed)
-                    workspace.Notes.Add("Groups that are not followed to 'time' are left out of Q and the random-effects mean, though not of the pooled estimate.", group);
+                {
+                    workspace.Notes.Add(
+                        "Groups that are not followed to 'time' are left out of Q and the random-effects mean, though not of the pooled estimate.", group);
+                }
                 else if (!reading.IsUsable)
-                    workspace.Notes.Add("Groups with an estimate of 0 or 1, or no variance, are left out of Q and the random-effects mean, which can bias both. The pooled estimate has them.", group);
+                {
+                    workspace.Notes.Add(
+                        "Groups with an estimate of 0 or 1, or no variance, are left out of Q and the random-effects mean, which can bias both. "
+                            + "The pooled estimate has them.",
+                        group);
+                }
                 Estimate own = reading.Estimate;
-                rows.Add(group, own.Value, own.Se, own.Lower, own.Upper, reading.IsUsable && model is not null ? model.Share(reading.LogitVariance) : Value.Null);
+                rows.Add(
+                    group, own.Value, own.Se, own.Lower, own.Upper, reading.IsUsable && model is not null ? model.Share(reading.LogitVariance) : Value.Null);
             }
             if (model is null)
                 workspace.Notes.Add("Fewer than two groups can be compared, so there is no Q and no random-effects mean.");
@@ -110,11 +121,13 @@ internal static class Heterogeneity
         };
     }
 
-    private static bool Reaches(long? lastTick, Timeline timeline) => timeline.Times![0] is var time && lastTick > timeline.StartTick && lastTick >= time.Tick + (time.OnTick ? 0 : 1);
+    private static bool Reaches(long? lastTick, Timeline timeline) =>
+        timeline.Times![0] is var time && lastTick > timeline.StartTick && lastTick >= time.Tick + (time.OnTick ? 0 : 1);
 
     /// <summary>The last four columns of a curve.</summary>
     private static Estimate[] Estimates(Table rows) =>
-        [.. rows.Rows.Select(row => Array.ConvertAll(row.Values[^4..], value => value.Number ?? double.NaN)).Select(cells => new Estimate(cells[0], cells[1], cells[2], cells[3]))];
+        [.. rows.Rows.Select(row => Array.ConvertAll(row.Values[^4..], value => value.Number ?? double.NaN))
+            .Select(cells => new Estimate(cells[0], cells[1], cells[2], cells[3]))];
 
     private readonly record struct Reading(Estimate Estimate, bool IsFollowed)
     {

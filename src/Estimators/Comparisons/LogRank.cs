@@ -10,7 +10,8 @@ namespace CohortGrains.Estimators.Comparisons;
 /// <summary>Whether the groups of <c>by</c> have the same hazard.</summary>
 internal static class LogRank
 {
-    public static readonly Parameter<Grouping[]> Within = SelectionParameters.Groupings("within", "Compare only within these strata or categories, which adjusts for them.");
+    public static readonly Parameter<Grouping[]> Within = SelectionParameters.Groupings(
+        "within", "Compare only within these strata or categories, which adjusts for them.");
 
     private static readonly Parameter<RankWeights> Weights = Parameters.Choice(
         "weights",
@@ -18,10 +19,13 @@ internal static class LogRank
         ("log-rank", RankWeights.LogRank), ("gehan-breslow", RankWeights.GehanBreslow), ("tarone-ware", RankWeights.TaroneWare),
         ("peto-prentice", RankWeights.PetoPrentice), ("fleming-harrington", RankWeights.FlemingHarrington));
 
-    private static readonly Parameter<double> Rho = Parameters.Number("rho", "Fleming-Harrington: the power of S. Default: 0.", "from 0 to 100", value => value is >= 0 and <= 100);
-    private static readonly Parameter<double> Gamma = Parameters.Number("gamma", "Fleming-Harrington: the power of 1 - S. Default: 0.", "from 0 to 100", value => value is >= 0 and <= 100);
+    private static readonly Parameter<double> Rho = Parameters.Number(
+        "rho", "Fleming-Harrington: the power of S. Default: 0.", "from 0 to 100", value => value is >= 0 and <= 100);
+    private static readonly Parameter<double> Gamma = Parameters.Number(
+        "gamma", "Fleming-Harrington: the power of 1 - S. Default: 0.", "from 0 to 100", value => value is >= 0 and <= 100);
 
-    public static readonly Estimator Entry = new("log-rank", "Tests whether the groups of 'by' have the same hazard.", [Weights, Rho, Gamma, Within, .. Endpoint.Common], Prepare);
+    public static readonly Estimator Entry = new(
+        "log-rank", "Tests whether the groups of 'by' have the same hazard.", [Weights, Rho, Gamma, Within, .. Endpoint.Common], Prepare);
 
     /// <summary>Has the tally split by <see cref="Within"/> as well.</summary>
     public static void ReadWithin(Arguments arguments)
@@ -40,7 +44,9 @@ internal static class LogRank
         foreach (var stratum in workspace.Tally.Groups.GroupBy(entry => workspace.Hidden(entry.Group)))
         {
             test.Add(
-                [.. stratum.Select(entry => (Array.BinarySearch(groups, workspace.Shown(entry.Group)), RiskTable.Quietly(workspace, entry.Tally, timeline, endpoint)))], workspace.Cancellation);
+                [.. stratum.Select(
+                    entry => (Array.BinarySearch(groups, workspace.Shown(entry.Group)), RiskTable.Quietly(workspace, entry.Tally, timeline, endpoint)))],
+                workspace.Cancellation);
         }
         return (groups, test);
     }
@@ -67,9 +73,16 @@ internal static class LogRank
             QuadraticForm result = test.Result;
             summary.Add(GroupKey.Everyone, result.ChiSquare, result.Degrees, result.P);
             if (result.Degrees == 0)
-                workspace.Notes.Add(groups.Length < 2 ? "There are fewer than two groups, so there is no test." : "No event time with any weight has two groups at risk and a survivor, so there is no test.");
+            {
+                workspace.Notes.Add(groups.Length < 2
+                    ? "There are fewer than two groups, so there is no test."
+                    : "No event time with any weight has two groups at risk and a survivor, so there is no test.");
+            }
             else if (result.Degrees < groups.Length - 1)
-                workspace.Notes.Add("Some groups are never at risk with the others at an event, so the test has fewer degrees of freedom and says nothing of them.");
+            {
+                workspace.Notes.Add(
+                    "Some groups are never at risk with the others at an event, so the test has fewer degrees of freedom and says nothing of them.");
+            }
             return (rows, summary);
         };
     }

@@ -45,7 +45,8 @@ internal sealed class SelfConsistentFit
 
     /// <summary>The ends of the intervals that hold mass.</summary>
     public IEnumerable<long> Bounds =>
-        _support.Where((_, i) => Mass(i) > NegligibleMass).SelectMany(i => new[] { i.Left, i.Right }).Where(tick => tick is >= 0 and < long.MaxValue).Distinct();
+        _support.Where((_, i) => Mass(i) > NegligibleMass).SelectMany(i => new[] { i.Left, i.Right }).Where(tick => tick is >= 0 and < long.MaxValue)
+            .Distinct();
 
     /// <summary>NaN strictly inside an interval that holds mass.</summary>
     public double Survival(StudyTime time)
@@ -64,7 +65,10 @@ internal sealed class SelfConsistentFit
         {
             (double mean, double weight, int length) = (values[i], weights[i], 1);
             while (blocks.TryPeek(out var last) && last.Mean >= mean)
-                (mean, weight, length) = ((blocks.Pop().Mean * last.Weight + mean * weight) / (last.Weight + weight), last.Weight + weight, last.Length + length);
+            {
+                (mean, weight, length) =
+                    ((blocks.Pop().Mean * last.Weight + mean * weight) / (last.Weight + weight), last.Weight + weight, last.Length + length);
+            }
             blocks.Push((mean, weight, length));
         }
         for (int end = values.Length; blocks.TryPop(out var block); end -= block.Length)

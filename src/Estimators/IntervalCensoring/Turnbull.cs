@@ -77,7 +77,9 @@ internal static class Turnbull
                 }
                 if (last is { } end)
                 {
-                    Moment interval = Shape.Ends(end) ? new(Math.Clamp(end.AfterTick ?? end.End.Tick, StudyClock.BeforeZero, end.End.Tick), end.End.Tick) : new(end.End.Tick, long.MaxValue);
+                    Moment interval = Shape.Ends(end)
+                        ? new(Math.Clamp(end.AfterTick ?? end.End.Tick, StudyClock.BeforeZero, end.End.Tick), end.End.Tick)
+                        : new(end.End.Tick, long.MaxValue);
                     counts.At(end.Group, interval)[0] += history.Weight;
                 }
             }

@@ -24,13 +24,17 @@ internal static class Landmark
     private static readonly Parameter<StudyTime> Tau = new(
         "tau",
         ValueShape.Text,
-        "For the weighted methods: whoever is under observation at this time counts as fully observed; 'none' for the bare formula. Default: none, or each time its own if probability would be lost.",
+        "For the weighted methods: whoever is under observation at this time counts as fully observed; 'none' for the bare formula. "
+            + "Default: none, or each time its own if probability would be lost.",
         (text, definition) => text == "none" ? NoTau : (StudyTime)Parameters.Time("tau", "").ParseBoxed(text, definition));
 
     public static readonly Estimator Entry = new(
         "landmark",
         "The probability of each state given the state at 'start', without the Markov assumption.",
-        [ConstantIntensity.FromParameter, Timeline.StartParameter, Timeline.TimesParameter, MethodParameter, Tau, Confidence.Level, Confidence.ProbabilityInterval],
+        [
+            ConstantIntensity.FromParameter, Timeline.StartParameter, Timeline.TimesParameter, MethodParameter, Tau, Confidence.Level,
+            Confidence.ProbabilityInterval,
+        ],
         Prepare);
 
     private enum Method
@@ -44,13 +48,17 @@ internal static class Landmark
     {
         StateDiagram diagram = arguments.Definition.Diagram;
         var request = new Request(
-            diagram, AalenJohansen.ReadFrom(arguments, ConstantIntensity.FromParameter) ?? 0, Timeline.Read(arguments), Confidence.Read(arguments, Confidence.ProbabilityInterval),
+            diagram, AalenJohansen.ReadFrom(arguments, ConstantIntensity.FromParameter) ?? 0, Timeline.Read(arguments),
+            Confidence.Read(arguments, Confidence.ProbabilityInterval),
             arguments.Get(MethodParameter), arguments.Optional(Tau));
         arguments.NeedHistories("landmark");
         if (request.Method == Method.AalenJohansen)
             arguments.Forbid(Tau, "to method=aalen-johansen");
         else if (diagram.WayBack() is { } recovery)
-            throw RefusalException.Invalid($"This method is for diagrams without recovery, and {diagram.Describe(recovery)} leads back. Use method=aalen-johansen.");
+        {
+            throw RefusalException.Invalid(
+                $"This method is for diagrams without recovery, and {diagram.Describe(recovery)} leads back. Use method=aalen-johansen.");
+        }
         if (request.Tau is { } tau && (tau.Value <= request.Timeline.StartTime || tau.Value < request.Timeline.Times?[^1].Value))
             throw RefusalException.Invalid($"tau must be after start, and not before any of the times; got {Wording.Number(tau.Value)}.");
 
@@ -60,7 +68,13 @@ internal static class Landmark
             if (request.Method == Method.AalenJohansen)
             {
                 foreach ((GroupKey group, Tally tally) in workspace.Fold(new LandmarkTallyFold(request.Timeline.StartTick, request.From)).Tally.Groups)
-                    new StateWriter(workspace, workspace.Shown(group), tally, request.Timeline, diagram, request.From) { Confidence = request.Confidence, Rows = rows }.Run();
+                {
+                    new StateWriter(workspace, workspace.Shown(group), tally, request.Timeline, diagram, request.From)
+                    {
+                        Confidence = request.Confidence,
+                        Rows = rows,
+                    }.Run();
+                }
             }
             else
             {
@@ -79,7 +93,10 @@ internal static class Landmark
         Timeline timeline = request.Timeline;
         Statistic paths = request.Paths(workspace);
         if (paths.Count(0) > 0)
-            throw RefusalException.Invalid($"method=meira-machado cannot take delayed entry, and {Wording.Count(paths.Count(0), "subject")} entered late. Use method=allignol.");
+        {
+            throw RefusalException.Invalid(
+                $"method=meira-machado cannot take delayed entry, and {Wording.Count(paths.Count(0), "subject")} entered late. Use method=allignol.");
+        }
         foreach ((GroupKey group, Series series) in paths.Groups)
         {
             var ends = new AbsorptionWeights(series, PathFold.Ends);
@@ -90,7 +107,10 @@ internal static class Landmark
                 continue;
             bool losesMass = ends.LosesMass && tauTick > ends.Ticks[^1];
             if (tauTick is null)
-                workspace.Notes.Add("The longest follow-up is censored, so each time is its own 'tau': whoever is under observation then counts as fully observed.", group);
+            {
+                workspace.Notes.Add(
+                    "The longest follow-up is censored, so each time is its own 'tau': whoever is under observation then counts as fully observed.", group);
+            }
             else if (losesMass)
                 workspace.Notes.Add("The longest follow-up is censored before 'tau', so probability is lost and the estimates are too low.", group);
             if (timeline.Times?[^1].Value > timeline.Clock.Time(ends.Ticks[^1]))
@@ -98,7 +118,8 @@ internal static class Landmark
 
             // Where all begin in the landmark's state, Kaplan-Meier gives the chance of still being in it; otherwise the weights do.
             var firstStays = new AbsorptionWeights(series, PathFold.FirstStays);
-            IEnumerable<long> ticks = series.Keys.Select(key => key.Tick).Concat(ends.Ticks).Where(tick => tick > timeline.StartTick && !(tick > request.Tau?.Tick)).Distinct().Order();
+            IEnumerable<long> ticks = series.Keys.Select(key => key.Tick).Concat(ends.Ticks)
+                .Where(tick => tick > timeline.StartTick && !(tick > request.Tau?.Tick)).Distinct().Order();
             foreach (StudyTime time in timeline.Times ?? ticks.Select(tick => new StudyTime(timeline.Clock.Time(tick), tick, OnTick: true)))
             {
                 weighted.MoveTo(time);
@@ -129,7 +150,8 @@ internal static class Landmark
         {
             lock (_lock)
             {
-                _losingMass ??= [.. Paths(original).Groups.Where(entry => new AbsorptionWeights(entry.Series, PathFold.Ends).LosesMass).Select(entry => entry.Group)];
+                _losingMass ??= [.. Paths(original).Groups.Where(entry => new AbsorptionWeights(entry.Series, PathFold.Ends).LosesMass)
+                    .Select(entry => entry.Group)];
                 return _losingMass.Contains(group);
             }
         }

@@ -18,7 +18,8 @@ internal sealed record LandmarkTallyFold(long StartTick, int? From) : Fold
         foreach (History history in landmark.Subjects())
         {
             ReadOnlySpan<Spell> spells = landmark.Reader.Spells;
-            if (landmark.SpellAfter(StartTick) is not (>= 0 and var first) || (From ?? spells[first].State) != spells[first].State || !landmark.PassesFilters(spells[first]))
+            if (landmark.SpellAfter(StartTick) is not (>= 0 and var first) || (From ?? spells[first].State) != spells[first].State
+                || !landmark.PassesFilters(spells[first]))
                 continue;
             if (!tallies.TryGetValue((spells[first].Group, spells[first].State), out TallyBuilder? tally))
                 tallies[(spells[first].Group, spells[first].State)] = tally = new TallyBuilder();

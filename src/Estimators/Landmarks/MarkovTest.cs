@@ -8,7 +8,10 @@ using CohortGrains.Estimators.Tallies;
 
 namespace CohortGrains.Estimators.Landmarks;
 
-/// <summary>In a Markov process, subjects now in one state have the same hazards wherever they were at the landmark. This is the log-rank test of that.</summary>
+/// <summary>
+/// In a Markov process, subjects now in one state have the same hazards wherever they were at the landmark. This is the log-rank test of
+/// that.
+/// </summary>
 internal static class MarkovTest
 {
     public static readonly Estimator Entry = new(
@@ -27,9 +30,11 @@ internal static class MarkovTest
         return workspace =>
         {
             (Table rows, Table summary) = (new("from", "to", "stateAtStart", "observed", "expected"), new("from", "to", "chiSquare", "df", "p"));
-            foreach (var group in workspace.Fold(new LandmarkTallyFold(timeline.StartTick, From: null)).Tally.Groups.GroupBy(entry => workspace.Shown(entry.Group)))
+            var afterStart = workspace.Fold(new LandmarkTallyFold(timeline.StartTick, From: null));
+            foreach (var group in afterStart.Tally.Groups.GroupBy(entry => workspace.Shown(entry.Group)))
             {
-                (string State, Tally Tally)[] sets = [.. group.Select(entry => (State: entry.Group.Values[^1]!, entry.Tally)).OrderBy(set => diagram.State(set.State))];
+                (string State, Tally Tally)[] sets =
+                    [.. group.Select(entry => (State: entry.Group.Values[^1]!, entry.Tally)).OrderBy(set => diagram.State(set.State))];
                 foreach (Endpoint endpoint in endpoints)
                 {
                     // Within each present state, since it is only the past that must not matter.

@@ -33,14 +33,18 @@ internal static class ConstantIntensity
             {
                 Rate[] rates = [.. diagram.Transitions.Where(transition => !transition.IsRecurrent).Select(transition =>
                 {
-                    (long events, double exposure) = Incidence.Count(RiskTable.Quietly(workspace, tally, timeline, new Endpoint(diagram, [transition.From], [transition.To])), timeline)[0];
+                    (long events, double exposure) = Incidence.Count(
+                        RiskTable.Quietly(workspace, tally, timeline, new Endpoint(diagram, [transition.From], [transition.To])), timeline)[0];
                     return new Rate(transition, events, exposure);
                 })];
                 HashSet<int> reached = diagram.Reachable(from, transition => rates.Any(rate => rate.Transition == transition && rate.Events > 0));
                 Rate[] used = [.. rates.Where(rate => reached.Contains(rate.Transition.From))];
                 bool isDefined = used.All(rate => rate.Exposure > 0);
                 if (!isDefined)
-                    workspace.Notes.Add("No time was spent at risk in a state that the estimate passes through, so its rates and the estimate are not defined.", group);
+                {
+                    workspace.Notes.Add(
+                        "No time was spent at risk in a state that the estimate passes through, so its rates and the estimate are not defined.", group);
+                }
                 foreach (StudyTime time in times)
                 {
                     workspace.Cancellation.ThrowIfCancellationRequested();
@@ -58,16 +62,20 @@ internal static class ConstantIntensity
 
     private static Estimate[] Probabilities(int states, Rate[] rates, int from, double time, Confidence confidence)
     {
-        Matrix<double> Move(Rate rate) => Matrix<double>.Build.Dense(states, states, (g, h) => g != rate.Transition.From ? 0 : h == rate.Transition.To ? time : h == g ? -time : 0);
-        Matrix<double> zero = Matrix<double>.Build.Dense(states, states), q = rates.Aggregate(zero, (sum, rate) => sum + Move(rate) * (rate.Events / rate.Exposure));
+        Matrix<double> Move(Rate rate) =>
+            Matrix<double>.Build.Dense(states, states, (g, h) => g != rate.Transition.From ? 0 : h == rate.Transition.To ? time : h == g ? -time : 0);
+        Matrix<double> zero = Matrix<double>.Build.Dense(states, states);
+        Matrix<double> q = rates.Aggregate(zero, (sum, rate) => sum + Move(rate) * (rate.Events / rate.Exposure));
         Vector<double> probabilities = Exponential(q).Row(from), variances = Vector<double>.Build.Dense(states);
         foreach (Rate rate in rates.Where(rate => rate.Events > 0))
         {
             // The upper right block of exp [[Q, E], [0, Q]] is the derivative of exp Q in the direction E.
             Matrix<double> direction = Move(rate) * (Math.Sqrt(rate.Events) / rate.Exposure);
-            variances += Exponential(Matrix<double>.Build.DenseOfMatrixArray(new[,] { { q, direction }, { zero, q } })).Row(from, states, states).PointwisePower(2);
+            variances += Exponential(Matrix<double>.Build.DenseOfMatrixArray(new[,] { { q, direction }, { zero, q } })).Row(from, states, states)
+                .PointwisePower(2);
         }
-        return [.. probabilities.Select((p, state) => p is > 0 and < 1 ? confidence.OfProbability(p, Math.Sqrt(variances[state])) : confidence.OfProbability(Math.Clamp(p, 0, 1), 0))];
+        return [.. probabilities.Select(
+            (p, state) => p is > 0 and < 1 ? confidence.OfProbability(p, Math.Sqrt(variances[state])) : confidence.OfProbability(Math.Clamp(p, 0, 1), 0))];
     }
 
     /// <summary>By scaling and squaring, which MathNet lacks. Its eigenvectors would fail where two states are left at the same rate.</summary>

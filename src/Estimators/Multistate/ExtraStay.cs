@@ -18,7 +18,8 @@ internal static class ExtraStay
     private static readonly Parameter<int> State = Parameters.State("state", "The state whose effect on the stay is wanted, such as infected.");
 
     public static readonly Estimator Entry = new(
-        "extra-stay", "How much longer a stay is for having reached a state, such as an infection.", [State, Timeline.StartParameter, Confidence.Level], Prepare, Resampled.Summary);
+        "extra-stay", "How much longer a stay is for having reached a state, such as an infection.", [State, Timeline.StartParameter, Confidence.Level],
+        Prepare, Resampled.Summary);
 
     private static Computation Prepare(Arguments arguments)
     {
@@ -42,7 +43,12 @@ internal static class ExtraStay
                 if (compared == 0)
                     workspace.Notes.Add("Subjects are never in both states at once, so there is nothing to compare.", group);
                 else if (compared < 0.9)
-                    workspace.Notes.Add("Part of the weight lies at times when a state is empty, or beyond the follow-up. It counts as no change, which pulls the summary towards 0.", group, FormattableString.Invariant($"{100 * (1 - compared):F0}%"));
+                {
+                    workspace.Notes.Add(
+                        "Part of the weight lies at times when a state is empty, or beyond the follow-up. "
+                            + "It counts as no change, which pulls the summary towards 0.",
+                        group, FormattableString.Invariant($"{100 * (1 - compared):F0}%"));
+                }
             }
             return (rows, summary);
         };
@@ -75,7 +81,8 @@ internal static class ExtraStay
                 departures.Add(new Departure(time, steps[last].BothOccupied ? remaining[state] - remaining[First] : null, weight));
             for (int i = last; i >= first; i--)
             {
-                foreach ((int from, double expected) in steps[i].Shares.GroupBy(share => share.From).Select(row => (row.Key, row.Sum(share => share.Value * remaining[share.To]))).ToArray())
+                foreach ((int from, double expected) in steps[i].Shares.GroupBy(share => share.From)
+                    .Select(row => (row.Key, row.Sum(share => share.Value * remaining[share.To]))).ToArray())
                     remaining[from] = expected;
             }
             foreach (int transient in first > 0 ? diagram.TransientStates : [])

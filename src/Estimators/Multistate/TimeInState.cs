@@ -49,7 +49,8 @@ internal static class TimeInState
             base.Step(tick, step);
         }
 
-        protected override Estimate EstimateOf(int state) => Confidence.Within(_areas[state], Math.Sqrt(Math.Max(0, _variances[state])), 0, _time - Timeline.StartTime);
+        protected override Estimate EstimateOf(int state) =>
+            Confidence.Within(_areas[state], Math.Sqrt(Math.Max(0, _variances[state])), 0, _time - Timeline.StartTime);
 
         protected override void Report(double time)
         {

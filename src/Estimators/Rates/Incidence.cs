@@ -62,7 +62,9 @@ internal static class Incidence
     public static Estimate Rate(double events, double exposure, double per, PoissonLimits limits)
     {
         (double lower, double upper) = limits.Of(events);
-        return exposure > 0 ? new Estimate(per * events / exposure, per * Math.Sqrt(events) / exposure, per * lower / exposure, per * upper / exposure) : Estimate.Undefined;
+        return exposure > 0
+            ? new Estimate(per * events / exposure, per * Math.Sqrt(events) / exposure, per * lower / exposure, per * upper / exposure)
+            : Estimate.Undefined;
     }
 
     private static Computation Prepare(Arguments arguments)
@@ -90,7 +92,8 @@ internal static class Incidence
                             workspace.Notes.Add("Where there is no time at risk there is no rate.");
                         Estimate rate = Rate(events, exposure, arguments.Get(Per), PoissonLimits.Read(arguments));
                         rows.Add(
-                            group, endpoint.FromNames, endpoint.ToNames, breaks?[i].Value ?? timeline.StartTime, breaks?[i + 1].Value ?? table.LastTime, events, exposure, rate.Value, rate.Lower, rate.Upper);
+                            group, endpoint.FromNames, endpoint.ToNames, breaks?[i].Value ?? timeline.StartTime, breaks?[i + 1].Value ?? table.LastTime, events,
+                            exposure, rate.Value, rate.Lower, rate.Upper);
                     }
                 }
             }

@@ -21,8 +21,12 @@ internal sealed class RatedSpells
     public RatedSpells(FoldInput input, ReferenceRate? rate, params int[] alsoWatched)
     {
         (_rate, _stratumValues, _firstOwn) = (rate, Strata.Selection.ValuesOf(input.Stratum.Key), alsoWatched.Length);
-        _table = rate?.Table is { } table ? (RateLookup)input.Stratum.Kept.GetOrAdd(nameof(RateLookup), _ => new RateLookup(table, input.Definition.Clock)) : null;
-        Reader = new SpellReader(input, rate is null ? alsoWatched : [.. alsoWatched, rate.Covariate, .. rate.Categories.Select(category => category.IsStratum ? -1 : category.Index)]);
+        _table = rate?.Table is { } table
+            ? (RateLookup)input.Stratum.Kept.GetOrAdd(nameof(RateLookup), _ => new RateLookup(table, input.Definition.Clock))
+            : null;
+        Reader = new SpellReader(input, rate is null
+            ? alsoWatched
+            : [.. alsoWatched, rate.Covariate, .. rate.Categories.Select(category => category.IsStratum ? -1 : category.Index)]);
     }
 
     public SpellReader Reader { get; }

@@ -28,13 +28,15 @@ internal sealed record ReferenceRate(string Name, int Covariate, RateTable? Tabl
         if (NumberCovariate(definition, name) is >= 0 and var covariate)
         {
             return arguments.RateTables.ContainsKey(name)
-                ? throw RefusalException.Invalid($"rate={Wording.Quote(name)} names both a covariate and a table of rates. Store the table under another name, and delete this one.")
+                ? throw RefusalException.Invalid(
+                    $"rate={Wording.Quote(name)} names both a covariate and a table of rates. Store the table under another name, and delete this one.")
                 : new ReferenceRate(name, covariate, null, []);
         }
         if (!arguments.RateTables.TryGetValue(name, out RateTable? table))
         {
             IEnumerable<string> numbers = definition.Covariates.Where(c => c.Kind == CovariateKind.Number).Select(c => c.Name);
-            throw RefusalException.Invalid($"rate names a covariate that is a number, or a table of rates. {Wording.Unknown("rate", name, numbers.Concat(arguments.RateTables.Keys))}");
+            throw RefusalException.Invalid(
+                $"rate names a covariate that is a number, or a table of rates. {Wording.Unknown("rate", name, numbers.Concat(arguments.RateTables.Keys))}");
         }
         return Of(name, table, definition);
     }
@@ -47,13 +49,18 @@ internal sealed record ReferenceRate(string Name, int Covariate, RateTable? Tabl
             throw RefusalException.Invalid($"The rates '{name}' are by age, so the cohort needs a covariate '{RateTable.AgeName}' that is a number.");
         if (table.HasYear && definition.Clock is not CalendarClock)
             throw RefusalException.Invalid($"The rates '{name}' are by year, which needs the calendar clock.");
-        return new ReferenceRate(name, age, table, [.. table.Categories.Select(category => SelectionParameters.Find($"A column of the rates '{name}'", category, definition))]);
+        return new ReferenceRate(
+            name, age, table, [.. table.Categories.Select(category => SelectionParameters.Find($"A column of the rates '{name}'", category, definition))]);
     }
 
     public void NoteLeftOut(Notes notes, long subjects)
     {
         if (subjects > 0)
-            notes.Add($"{Wording.Count(subjects, "subject")} had follow-up with no rate in '{Name}' (missing or negative); that follow-up and its events are left out.");
+        {
+            notes.Add(
+                $"{Wording.Count(subjects, "subject")} had follow-up with no rate in '{Name}' (missing or negative); "
+                    + "that follow-up and its events are left out.");
+        }
     }
 
     private static int NumberCovariate(CohortDefinition definition, string name) =>

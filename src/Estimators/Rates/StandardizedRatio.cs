@@ -17,7 +17,8 @@ internal static class StandardizedRatio
         Prepare);
 
     /// <summary>Each group's observed events after the start, and the integral of its reference rates.</summary>
-    public static IEnumerable<(GroupKey Group, double Observed, double Expected)> Count(Workspace workspace, Endpoint endpoint, Timeline timeline, ReferenceRate rate)
+    public static IEnumerable<(GroupKey Group, double Observed, double Expected)> Count(
+        Workspace workspace, Endpoint endpoint, Timeline timeline, ReferenceRate rate)
     {
         Statistic sums = workspace.Fold(new EndpointFold(endpoint.Shape, rate));
         rate.NoteLeftOut(workspace.Notes, sums.Count(0));

@@ -15,7 +15,8 @@ namespace CohortGrains.Estimators.Readers;
 internal sealed class ReaderView
 {
     // In these, a value at one time depends on nothing later, unless one of the parameters below is given.
-    private static readonly Estimator[] Cuttable = [KaplanMeier.Entry, NelsonAalen.Entry, AalenJohansen.Entry, Quantiles.Entry, RestrictedMean.Entry, TimeInState.Entry, Heterogeneity.Entry];
+    private static readonly Estimator[] Cuttable =
+        [KaplanMeier.Entry, NelsonAalen.Entry, AalenJohansen.Entry, Quantiles.Entry, RestrictedMean.Entry, TimeInState.Entry, Heterogeneity.Entry];
     private static readonly string[] Uncuttable = ["band", "bandwidth", "flat", "infectious"];
 
     private readonly Arguments _arguments;
@@ -57,10 +58,13 @@ internal sealed class ReaderView
         foreach ((GroupKey group, Tally tally) in pooled.Tally.Groups.Where(entry => MostAtOnce(entry.Tally) >= _limits.MinGroup))
         {
             long last = _cut?.LastTick(scratch, tally) ?? RiskSetCut.Everything;
-            double lastTime = last switch { RiskSetCut.Nothing => double.NegativeInfinity, RiskSetCut.Everything => double.PositiveInfinity, _ => Clock.Time(last) };
+            double lastTime =
+                last switch { RiskSetCut.Nothing => double.NegativeInfinity, RiskSetCut.Everything => double.PositiveInfinity, _ => Clock.Time(last) };
             if (last == RiskSetCut.Nothing || lastTime < time?.Value)
             {
-                notes.Add("Groups with too few at risk for anything to be shown are left out, of pooled results too. If that is early on, a later 'start' can help.", group);
+                notes.Add(
+                    "Groups with too few at risk for anything to be shown are left out, of pooled results too. If that is early on, a later 'start' can help.",
+                    group);
                 continue;
             }
             if (last != RiskSetCut.Everything && time is null)
@@ -72,7 +76,8 @@ internal sealed class ReaderView
         {
             Tally = new GroupedTally(kept),
             Census = pooled.Census with { Problems = 0, OpenSubjects = 0 },
-            Strata = [.. pooled.Strata.GroupBy(stratum => stratum.Group).Where(group => group.Sum(stratum => stratum.Copy.Census.Subjects) >= _limits.MinGroup).SelectMany(group => group)],
+            Strata = [.. pooled.Strata.GroupBy(stratum => stratum.Group).Where(group => group.Sum(stratum => stratum.Copy.Census.Subjects) >= _limits.MinGroup)
+                .SelectMany(group => group)],
         });
         if (_cut is null)
             return answer with { Notes = [.. notes.ToArray(), .. answer.Notes] };

@@ -40,7 +40,8 @@ internal sealed class RiskSetCut(StateDiagram diagram, Timeline timeline, Endpoi
         var sets = new StateRiskSets(diagram);
         sets.Advance(kept);
         return Tally.FromSorted([.. kept, .. sets.AtRisk.ToArray()
-            .Select((count, state) => new TallyCell(new CellKey(lastTick + 1, 0, new TallyColumn(CountKind.Censored, state)), count)).Where(cell => cell.Count != 0)]);
+            .Select((count, state) => new TallyCell(new CellKey(lastTick + 1, 0, new TallyColumn(CountKind.Censored, state)), count))
+            .Where(cell => cell.Count != 0)]);
     }
 
     private long FirstSmallExit(IEnumerable<RiskStep> steps) =>

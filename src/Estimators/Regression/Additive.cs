@@ -29,9 +29,15 @@ internal static class Additive
             foreach (Model part in new Survey(workspace, arguments, model).Groups)
             {
                 string[] terms = ["intercept", .. part.Columns.Select(column => column.Name)];
-                Step[] steps = part.ByBaseline(workspace.Fold(new SquaresByTimeFold(part))) is [var (_, series)] ? Steps(workspace, part, series, timeline) : [];
+                Step[] steps = part.ByBaseline(workspace.Fold(new SquaresByTimeFold(part))) is [var (_, series)]
+                    ? Steps(workspace, part, series, timeline)
+                    : [];
                 if (steps.Length == 0)
-                    part.Note(workspace.Notes, "There are no events at which the terms can be told apart, so nothing can be estimated. A term may be constant or collinear.");
+                {
+                    part.Note(
+                        workspace.Notes,
+                        "There are no events at which the terms can be told apart, so nothing can be estimated. A term may be constant or collinear.");
+                }
                 (double[] sums, double[] variances, int taken) = (new double[terms.Length], new double[terms.Length], 0);
                 foreach ((double time, int rank) in ReportedTimes.Of(timeline, [.. steps.Select(step => step.Moment)]))
                 {
@@ -48,7 +54,8 @@ internal static class Additive
                 }
                 foreach ((int j, string term) in terms.Index())
                 {
-                    double z = steps.Sum(step => step.Weights[j] * step.Jumps[j]) / Math.Sqrt(steps.Sum(step => step.Weights[j] * step.Weights[j] * step.Variances[j]));
+                    double variance = steps.Sum(step => step.Weights[j] * step.Weights[j] * step.Variances[j]);
+                    double z = steps.Sum(step => step.Weights[j] * step.Jumps[j]) / Math.Sqrt(variance);
                     summary.Add(part.Key, term, z, Tails.TwoSidedNormal(z));
                 }
             }
@@ -84,7 +91,10 @@ internal static class Additive
                 [.. solve.TransposeAndMultiply(back).Diagonal().Select(v => 1 / v)]));
         }
         if (skipped > 0 && steps.Count > 0)
-            workspace.Notes.Add("Events at times when those at risk are too few to tell the terms apart add nothing.", model.Key, Wording.Count(skipped, "event"));
+        {
+            workspace.Notes.Add(
+                "Events at times when those at risk are too few to tell the terms apart add nothing.", model.Key, Wording.Count(skipped, "event"));
+        }
         return [.. steps];
     }
 

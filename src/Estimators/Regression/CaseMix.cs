@@ -7,7 +7,10 @@ using CohortGrains.Estimators.Tallies;
 
 namespace CohortGrains.Estimators.Regression;
 
-/// <summary>A Cox model of all groups together, from which surveillance takes expected events. Ties are Breslow's, so that these add up to the observed.</summary>
+/// <summary>
+/// A Cox model of all groups together, from which surveillance takes expected events. Ties are Breslow's, so that these add up to the
+/// observed.
+/// </summary>
 internal sealed record CaseMix(Model Model, double[] Coefficients)
 {
     /// <summary>Null if the query has no terms.</summary>
@@ -23,7 +26,8 @@ internal sealed record CaseMix(Model Model, double[] Coefficients)
         if (Fit(workspace, arguments, model, workspace.Fold) is not var (mix, baselines))
             return [];
         HazardSteps[] steps = HazardSteps.Of(baselines, 1, (time, all, _) => all[0] = time.Hazard);
-        return new Statistic(workspace.Fold(new ExpectedFold(mix.Model, new(mix.Coefficients, IsLinear: false), steps)).Groups.Select(entry => (workspace.Shown(entry.Group), entry.Series)))
+        Statistic counts = workspace.Fold(new ExpectedFold(mix.Model, new(mix.Coefficients, IsLinear: false), steps));
+        return new Statistic(counts.Groups.Select(entry => (workspace.Shown(entry.Group), entry.Series)))
             .Groups.Select(entry => (entry.Group, entry.Series[0][0], entry.Series[0][1]));
     }
 

@@ -12,13 +12,15 @@ namespace CohortGrains.Estimators.Regression;
 /// <summary>What a Cox model says of the course of time: its baseline, and the prospects of a subject with given values.</summary>
 internal static class CoxCurves
 {
-    private static readonly Parameter<double> Bandwidth = Parameters.Positive("bandwidth", "Give the baseline hazard itself, smoothed this far on each side. Default: its integral.");
+    private static readonly Parameter<double> Bandwidth = Parameters.Positive(
+        "bandwidth", "Give the baseline hazard itself, smoothed this far on each side. Default: its integral.");
 
     private static readonly Parameter<bool> OfStates = Parameters.Choice(
         "measure", "Survival without the event, or the probability of each state, from a model for each transition.", ("survival", false), ("states", true));
 
     public static readonly Estimator BaselineEntry = new(
-        "cox-baseline", "A Cox model's cumulative hazard where all terms are 0.", [Timeline.TimesParameter, Bandwidth, Kernel.Parameter, .. Cox.Common], PrepareBaseline, Resampled.Nothing);
+        "cox-baseline", "A Cox model's cumulative hazard where all terms are 0.", [Timeline.TimesParameter, Bandwidth, Kernel.Parameter, .. Cox.Common],
+        PrepareBaseline, Resampled.Nothing);
 
     public static readonly Estimator PredictEntry = new(
         "cox-predict",
@@ -43,7 +45,8 @@ internal static class CoxCurves
         if (!arguments.Has(Bandwidth))
             arguments.Forbid(Kernel.Parameter, "without bandwidth");
         var confidence = Confidence.Read(arguments, Transform.Log);
-        return Curves(arguments, (_, part) => [.. part.Columns.Select(column => -column.Centre / column.Scale)], confidence.OfHazard, "It is a cause-specific hazard.");
+        return Curves(
+            arguments, (_, part) => [.. part.Columns.Select(column => -column.Centre / column.Scale)], confidence.OfHazard, "It is a cause-specific hazard.");
     }
 
     private static Computation PrepareSurvival(Arguments arguments)
@@ -92,7 +95,8 @@ internal static class CoxCurves
     }
 
     /// <summary>Per unit of the subject's risk. The variance is that of the jumps plus what the coefficients pass on.</summary>
-    private static IEnumerable<(double Time, double Hazard, double Variance)> Cumulative(Timeline timeline, Baseline baseline, double[] x, Matrix<double> covariance)
+    private static IEnumerable<(double Time, double Hazard, double Variance)> Cumulative(
+        Timeline timeline, Baseline baseline, double[] x, Matrix<double> covariance)
     {
         (double hazard, double variance, double[] slope, int taken) = (0, 0, new double[x.Length], 0);
         foreach ((double time, int rank) in ReportedTimes.Of(timeline, [.. baseline.Times.Select(time => time.Moment)]))

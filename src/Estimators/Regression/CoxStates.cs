@@ -11,10 +11,14 @@ internal static class CoxStates
 {
     public static Computation Prepare(Arguments arguments)
     {
-        foreach (Parameter parameter in (Parameter[])[Endpoint.ToParameter, Model.Baselines, SelectionParameters.TimeScale, Cox.Robust, Confidence.Level, Confidence.ProbabilityInterval])
+        Parameter[] inapplicable =
+            [Endpoint.ToParameter, Model.Baselines, SelectionParameters.TimeScale, Cox.Robust, Confidence.Level, Confidence.ProbabilityInterval];
+        foreach (Parameter parameter in inapplicable)
             arguments.Forbid(parameter, "to measure=states");
         (StateDiagram diagram, var timeline) = (arguments.Definition.Diagram, Timeline.Read(arguments));
-        int from = (arguments.Get(Endpoint.FromParameter) ?? [0]) is [var only] ? only : throw RefusalException.Invalid("from takes one state here: the one that the subject starts in.");
+        int from = (arguments.Get(Endpoint.FromParameter) ?? [0]) is [var only]
+            ? only
+            : throw RefusalException.Invalid("from takes one state here: the one that the subject starts in.");
         Endpoint.RequireTransient(diagram, from);
         HashSet<int> reachable = diagram.Reachable(from, _ => true);
         Transition[] moves = [.. diagram.Transitions.Where(move => !move.IsRecurrent && reachable.Contains(move.From))];
@@ -32,7 +36,10 @@ internal static class CoxStates
                 foreach ((double time, int rank) in ReportedTimes.Of(timeline, [.. steps.Select(step => step.Key)]))
                 {
                     for (; taken < rank; taken++)
-                        shares = Advance(shares, steps[taken], () => part.Note(workspace.Notes, "At some time the fitted chances of leaving a state add up to more than 1, and are scaled down to it."));
+                    {
+                        shares = Advance(shares, steps[taken], () => part.Note(
+                            workspace.Notes, "At some time the fitted chances of leaving a state add up to more than 1, and are scaled down to it."));
+                    }
                     foreach ((int state, string name) in diagram.States.Index())
                         rows.Add(part.Key, time, name, shares[state]);
                 }

@@ -14,8 +14,8 @@ internal sealed class Design
     public Design(FoldInput input, Model model)
     {
         (_variables, Source, _row) = (model.Variables.Length, ModelRows.Of(input, model), new double[model.Columns.Length]);
-        _columns = [.. model.Columns.Select(column =>
-            (column.Variable, column.Level is null ? -1 : Source.Levels[column.Variable].GetValueOrDefault(column.Level, int.MaxValue), column.Centre, 1 / column.Scale))];
+        int LevelOf(Column column) => column.Level is null ? -1 : Source.Levels[column.Variable].GetValueOrDefault(column.Level, int.MaxValue);
+        _columns = [.. model.Columns.Select(column => (column.Variable, LevelOf(column), column.Centre, 1 / column.Scale))];
         Blocks = Source.Blocks(model).Select(block =>
         {
             input.Cancellation.ThrowIfCancellationRequested();

@@ -42,7 +42,8 @@ internal sealed record Intensity(Family Family, StudyTime[] Breaks, double Unit)
     };
 
     /// <summary>Each interval includes its end, and the first its start too.</summary>
-    public bool Holds(int interval, long tick) => tick <= Breaks[interval + 1].Tick && (tick > Breaks[interval].Tick || (interval == 0 && Breaks[0].OnTick && tick == Breaks[0].Tick));
+    public bool Holds(int interval, long tick) =>
+        tick <= Breaks[interval + 1].Tick && (tick > Breaks[interval].Tick || (interval == 0 && Breaks[0].OnTick && tick == Breaks[0].Tick));
 
     private (double Value, double First, double Second) FromZero(double time, double shape)
     {

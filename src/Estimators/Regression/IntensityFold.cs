@@ -18,7 +18,9 @@ internal sealed record IntensityFold(Model Model, Intensity Intensity, double[] 
         var blocks = new Statistic(design.Blocks.Select(block =>
         {
             double[] sums = new double[Width];
-            Span<double> score = sums.AsSpan(1, x.Length), information = sums.AsSpan(1 + x.Length, Sums.Triangle(x.Length)), totals = sums.AsSpan(Width - 2 * intervals);
+            Span<double> score = sums.AsSpan(1, x.Length);
+            Span<double> information = sums.AsSpan(1 + x.Length, Sums.Triangle(x.Length));
+            Span<double> totals = sums.AsSpan(Width - 2 * intervals);
             foreach ((int i, Row row) in block.Rows.Index())
             {
                 design.Columns(block, i).CopyTo(x.AsSpan(intervals));

@@ -12,7 +12,8 @@ internal sealed class LastSolutions
     /// <summary>The place for one fit's solution, empty at first.</summary>
     public StrongBox<double[]?> Of(IEnumerable<KeyValuePair<string, string>> parameters, Model model)
     {
-        string key = string.Join('\0', [.. parameters.Select(given => $"{given.Key}={given.Value}"), .. model.Group ?? [], string.Concat(model.Shape.IsEvent), .. model.Columns.Select(column => column.Name)]);
+        IEnumerable<string> query = parameters.Select(given => $"{given.Key}={given.Value}"), columns = model.Columns.Select(column => column.Name);
+        string key = string.Join('\0', [.. query, .. model.Key.Values, string.Concat(model.Shape.IsEvent), .. columns]);
         lock (_solutions)
             return _solutions.GetOrAdd(key, () => new());
     }

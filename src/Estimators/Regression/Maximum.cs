@@ -25,7 +25,8 @@ internal sealed class Maximum
     private Maximum(double[] point, Evaluation first, int[] free)
     {
         (Point, First, Last, Free) = (point, first, first, free);
-        (_lastStep, _firstCovariance, Covariance) = (new double[point.Length], Inverse(first).Covariance, Matrix<double>.Build.Dense(point.Length, point.Length));
+        (_lastStep, _firstCovariance, Covariance) =
+            (new double[point.Length], Inverse(first).Covariance, Matrix<double>.Build.Dense(point.Length, point.Length));
     }
 
     public double[] Point { get; private set; }
@@ -47,12 +48,16 @@ internal sealed class Maximum
     /// <summary>0 for the parameters that are not free.</summary>
     public Matrix<double> Covariance { get; private set; }
 
-    /// <summary>Which parameters are free is judged at the start, by <paramref name="expected"/> information if that is given. The climb begins at the <paramref name="guess"/> if that is higher.</summary>
+    /// <summary>
+    /// Which parameters are free is judged at the start, by <paramref name="expected"/> information if that is given. The climb begins at
+    /// the <paramref name="guess"/> if that is higher.
+    /// </summary>
     public static Maximum Find(Func<double[], Evaluation> evaluate, double[] start, Evaluation? expected = null, int[]? free = null, double[]? guess = null)
     {
         Evaluation first = expected ?? evaluate(start);
         var maximum = new Maximum(start, first, free ?? Sums.Independent(first.Information, j => first.Sizes[j]));
-        if (guess is not null && maximum.Free.Length == start.Length && evaluate(guess) is { IsFinite: true } there && there.LogLikelihood > first.LogLikelihood)
+        if (guess is not null && maximum.Free.Length == start.Length && evaluate(guess) is { IsFinite: true } there
+            && there.LogLikelihood > first.LogLikelihood)
             (maximum.Point, maximum.Last) = (guess, there);
         if (first.IsFinite)
             maximum.Climb(evaluate);
@@ -78,16 +83,32 @@ internal sealed class Maximum
         infinite ??= Infinite;
         string List(IEnumerable<int> parameters) => Wording.List(parameters.Select(parameter => names[parameter]));
         if (Free.Length < Point.Length)
-            notes.Add("A term that is constant, or collinear with earlier ones, is left out of the model and is null.", group, List(Enumerable.Range(0, Point.Length).Except(Free)));
+        {
+            notes.Add(
+                "A term that is constant, or collinear with earlier ones, is left out of the model and is null.", group,
+                List(Enumerable.Range(0, Point.Length).Except(Free)));
+        }
         if (!HasConverged)
-            notes.Add("The fit did not converge, so there are no estimates. A coefficient may be infinite, as when a term orders all the events, or lie on the edge of the possible.", group);
+        {
+            notes.Add(
+                "The fit did not converge, so there are no estimates. "
+                    + "A coefficient may be infinite, as when a term orders all the events, or lie on the edge of the possible.",
+                group);
+        }
         else if (infinite.Length > 0)
-            notes.Add("A coefficient is infinite, as when a level has none or all of the events, and is null. The likelihood ratio test still holds.", group, List(infinite));
+        {
+            notes.Add(
+                "A coefficient is infinite, as when a level has none or all of the events, and is null. The likelihood ratio test still holds.", group,
+                List(infinite));
+        }
     }
 
     /// <summary>The columns estimate, se, ratio, lower, upper, z and p.</summary>
     public static Value[] Columns(double estimate, double se, Confidence confidence, Func<double, double> ratio) =>
-        [estimate, se, ratio(estimate), ratio(estimate - confidence.Critical * se), ratio(estimate + confidence.Critical * se), estimate / se, Tails.TwoSidedNormal(estimate / se)];
+        [
+            estimate, se, ratio(estimate), ratio(estimate - confidence.Critical * se), ratio(estimate + confidence.Critical * se), estimate / se,
+            Tails.TwoSidedNormal(estimate / se),
+        ];
 
     private void Climb(Func<double[], Evaluation> evaluate)
     {
@@ -129,6 +150,7 @@ internal sealed class Maximum
         // Along the way to infinity rounding may have left no information at all.
         int[] kept = [.. Sums.Independent(Sums.Part(at.Information, Free), i => 1e-4 * at.Information[Free[i], Free[i]]).Select(i => Free[i])];
         Matrix<double>? inverse = kept.Length == 0 ? null : Sums.Part(at.Information, kept).Inverse();
-        return (Matrix<double>.Build.Dense(Point.Length, Point.Length, (i, j) => kept.Contains(i) && kept.Contains(j) ? inverse![Array.IndexOf(kept, i), Array.IndexOf(kept, j)] : 0), kept);
+        double Entry(int i, int j) => kept.Contains(i) && kept.Contains(j) ? inverse![Array.IndexOf(kept, i), Array.IndexOf(kept, j)] : 0;
+        return (Matrix<double>.Build.Dense(Point.Length, Point.Length, Entry), kept);
     }
 }

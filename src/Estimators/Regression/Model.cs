@@ -25,7 +25,8 @@ internal sealed record Column(string Name, int Variable, string? Level, double C
 /// <param name="IsByTransition">Whether each transition has its own too.</param>
 /// <param name="Rate">Multiplies the hazard.</param>
 /// <param name="StartTick">Only follow-up after this counts.</param>
-internal sealed record Model(EndpointShape Shape, Variable[] Variables, Grouping[] By, Grouping[] Within, bool IsByTransition, ReferenceRate? Rate, long StartTick)
+internal sealed record Model(
+    EndpointShape Shape, Variable[] Variables, Grouping[] By, Grouping[] Within, bool IsByTransition, ReferenceRate? Rate, long StartTick)
 {
     public const string Transition = "transition";
 
@@ -43,12 +44,14 @@ internal sealed record Model(EndpointShape Shape, Variable[] Variables, Grouping
     };
 
     public static readonly Parameter<string[]> Baselines = new(
-        "within", ValueShape.Names, $"These strata or categories have baselines of their own; '{Transition}' gives each type of event one.", (text, _) => Parameters.Items(text))
+        "within", ValueShape.Names, $"These strata or categories have baselines of their own; '{Transition}' gives each type of event one.",
+        (text, _) => Parameters.Items(text))
     {
         Covariates = text => Parameters.Items(text).Where(name => name != Transition).Select(name => (name, (CovariateKind?)CovariateKind.Category)),
     };
 
-    public static readonly Parameter<string[]> At = new("at", ValueShape.Names, "The subject's value of each name in terms, such as age:60,ward:ICU.", (text, _) => Parameters.Items(text))
+    public static readonly Parameter<string[]> At = new(
+        "at", ValueShape.Names, "The subject's value of each name in terms, such as age:60,ward:ICU.", (text, _) => Parameters.Items(text))
     {
         IsRepeatable = true,
     };
@@ -73,9 +76,11 @@ internal sealed record Model(EndpointShape Shape, Variable[] Variables, Grouping
         string[] within = arguments.Get(Baselines) ?? [];
         bool isByTransition = within.Contains(Transition) && !definition.HasName(Transition);
         Grouping[] baselines =
-            [.. within.Where(name => !(isByTransition && name == Transition)).Select(name => SelectionParameters.Find(Baselines.Name, name, definition)).Union(arguments.Get(LogRank.Within) ?? [])];
+            [.. within.Where(name => !(isByTransition && name == Transition)).Select(name => SelectionParameters.Find(Baselines.Name, name, definition))
+                .Union(arguments.Get(LogRank.Within) ?? [])];
         var model = new Model(
-            endpoint.Shape, arguments.Get(Terms) ?? [], arguments.Get(SelectionParameters.By) ?? [], baselines, isByTransition, ReferenceRate.Read(arguments), Timeline.Read(arguments).StartTick);
+            endpoint.Shape, arguments.Get(Terms) ?? [], arguments.Get(SelectionParameters.By) ?? [], baselines, isByTransition, ReferenceRate.Read(arguments),
+            Timeline.Read(arguments).StartTick);
         if (model.Variables.FirstOrDefault(variable => model.By.Concat(baselines).Contains(variable.Of)) is { } both)
             throw RefusalException.Invalid($"'{both.Of.Name}' is in terms and also in by or within, so it never differs between those who are compared.");
         return model;
@@ -83,14 +88,16 @@ internal sealed record Model(EndpointShape Shape, Variable[] Variables, Grouping
 
     /// <summary>The variable's position and the value, from name:value.</summary>
     public (int Variable, string Value) Setting(string parameter, string text) =>
-        text.Split(':', 2) is [var name, var value] && Array.FindIndex(Variables, variable => variable.Of.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index
+        text.Split(':', 2) is [var name, var value]
+            && Array.FindIndex(Variables, variable => variable.Of.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index
             ? (index, value)
             : throw RefusalException.Invalid($"{parameter} takes name:value for a name in terms; got {Wording.Quote(text)}.");
 
     public GroupKey BaselineOf(GroupKey group) => new([.. group.Values.TakeLast(BaselineValues)]);
 
     /// <summary>A fold's series by baseline, whatever other groups they are in.</summary>
-    public IReadOnlyList<(GroupKey Group, Series Series)> ByBaseline(Statistic statistic) => new Statistic(statistic.Groups.Select(entry => (BaselineOf(entry.Group), entry.Series))).Groups;
+    public IReadOnlyList<(GroupKey Group, Series Series)> ByBaseline(Statistic statistic) =>
+        new Statistic(statistic.Groups.Select(entry => (BaselineOf(entry.Group), entry.Series))).Groups;
 
     public void Note(Notes notes, string note) => notes.Add(note, Key);
 

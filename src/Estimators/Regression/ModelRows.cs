@@ -36,9 +36,13 @@ internal sealed class ModelRows
                     GroupKey baseline = model.BaselineValues == 0 ? GroupKey.Everyone
                         : new([.. spells.Within(spell), .. model.IsByTransition ? new[] { diagram.Describe(diagram.Transitions[type]) } : []]);
                     if (!_blocks.TryGetValue((spell.Group, baseline), out Block? block))
-                        _blocks[(spell.Group, baseline)] = block = new Block(new GroupKey([.. spells.Rated.Groups[spell.Group].Values, .. baseline.Values]), spells.Shown(spell));
+                    {
+                        _blocks[(spell.Group, baseline)] = block = new Block(
+                            new GroupKey([.. spells.Rated.Groups[spell.Group].Values, .. baseline.Values]), spells.Shown(spell));
+                    }
                     bool isEvent = model.Shape.Ends(spell) && (!model.IsByTransition || spell.Transition == type);
-                    block.Rows.Add(new Row(block.PlaceOf(spell.Start < start ? start : spell.Start), block.PlaceOf(spell.End), Subjects, isEvent, history.Weight, rate));
+                    block.Rows.Add(
+                        new Row(block.PlaceOf(spell.Start < start ? start : spell.Start), block.PlaceOf(spell.End), Subjects, isEvent, history.Weight, rate));
                     ReadOnlySpan<CovariateValue> values = spells.Rated.Reader.Values(spell);
                     for (int i = 0; i < Levels.Length; i++)
                         block.Values.Add(model.Variables[i].IsNumber ? values[i].Number : LevelOf(i, spells.Text(spell, i)!));
@@ -65,5 +69,6 @@ internal sealed class ModelRows
 
     public IEnumerable<Block> Blocks(Model model) => _blocks.Values.Where(block => model.Group?.SequenceEqual(block.Shown) != false);
 
-    private int LevelOf(int variable, string level) => Levels[variable].TryGetValue(level, out int place) ? place : Levels[variable][level] = Levels[variable].Count;
+    private int LevelOf(int variable, string level) =>
+        Levels[variable].TryGetValue(level, out int place) ? place : Levels[variable][level] = Levels[variable].Count;
 }

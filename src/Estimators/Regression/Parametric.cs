@@ -15,14 +15,16 @@ internal static class Parametric
     private const int GridSteps = 100;
 
     private static readonly Parameter<Family> FamilyParameter = Parameters.Choice(
-        "family", "The form of the hazard.", ("exponential", Family.Exponential), ("weibull", Family.Weibull), ("gompertz", Family.Gompertz), ("piecewise", Family.Piecewise));
+        "family", "The form of the hazard.", ("exponential", Family.Exponential), ("weibull", Family.Weibull), ("gompertz", Family.Gompertz),
+        ("piecewise", Family.Piecewise));
 
     private static readonly Parameter[] Common = [FamilyParameter, Incidence.Breaks, Model.Terms, Model.Reference, .. Endpoint.Common, Confidence.Level];
 
     public static readonly Estimator Entry = new("parametric", "A hazard of a given form, with a ratio for each term.", Common, PrepareParameters);
 
     public static readonly Estimator HazardEntry = new(
-        "parametric-hazard", "The cumulative hazard of a parametric fit, to lay over Nelson-Aalen.", [Timeline.TimesParameter, Model.At, .. Common], PrepareHazard, Resampled.Nothing);
+        "parametric-hazard", "The cumulative hazard of a parametric fit, to lay over Nelson-Aalen.", [Timeline.TimesParameter, Model.At, .. Common],
+        PrepareHazard, Resampled.Nothing);
 
     private static (Endpoint, Model, Intensity) Read(Arguments arguments)
     {
@@ -51,7 +53,8 @@ internal static class Parametric
         var confidence = Confidence.Read(arguments, Transform.Plain);
         return workspace =>
         {
-            (Table rows, Table summary) = (new("term", "estimate", "se", "ratio", "lower", "upper", "z", "p"), new("events", "logLikelihood", "likelihoodRatio", "df", "p"));
+            Table rows = new("term", "estimate", "se", "ratio", "lower", "upper", "z", "p");
+            Table summary = new("events", "logLikelihood", "likelihoodRatio", "df", "p");
             foreach (Model part in Begin(workspace, arguments, endpoint, model).Groups)
             {
                 var fit = ParametricFit.Of(workspace, part, intensity);
@@ -61,7 +64,8 @@ internal static class Parametric
                     rows.Add(part.Key, [name, .. Maximum.Columns(estimate, se, confidence, Math.Exp)]);
                 }
                 static double Top(Maximum? maximum) => maximum?.HasConverged == true ? maximum.Last.LogLikelihood : double.NaN;
-                (double ratio, double degrees) = (Math.Max(0, 2 * (Top(fit?.Maximum) - Top(fit?.Plain))), fit?.Maximum.Free.Length - fit?.Plain.Free.Length ?? double.NaN);
+                double ratio = Math.Max(0, 2 * (Top(fit?.Maximum) - Top(fit?.Plain)));
+                double degrees = fit?.Maximum.Free.Length - fit?.Plain.Free.Length ?? double.NaN;
                 summary.Add(part.Key, fit?.Events ?? double.NaN, Top(fit?.Maximum), ratio, degrees, Tails.ChiSquare(ratio, degrees));
             }
             return (rows, summary);
@@ -79,10 +83,13 @@ internal static class Parametric
             Dictionary<GroupKey, Tally> tallies = workspace.Tally.Groups.ToDictionary();
             foreach (Model part in survey.Groups)
             {
-                if (survey.At(part, arguments) is not { } x || !tallies.TryGetValue(part.Key, out Tally? tally) || ParametricFit.Of(workspace, part, intensity) is not { } fit)
+                if (survey.At(part, arguments) is not { } x || !tallies.TryGetValue(part.Key, out Tally? tally)
+                    || ParametricFit.Of(workspace, part, intensity) is not { } fit)
                     continue;
-                (double first, double last) = (Math.Max(timeline.StartTime, intensity.Breaks[0].Value), Math.Min(RiskTable.Quietly(workspace, tally, timeline, endpoint).LastTime, intensity.Breaks[^1].Value));
-                foreach (double time in timeline.Times?.Select(time => time.Value) ?? Enumerable.Range(0, GridSteps + 1).Select(i => Math.Min(last, first + (last - first) * i / GridSteps)))
+                double first = Math.Max(timeline.StartTime, intensity.Breaks[0].Value);
+                double last = Math.Min(RiskTable.Quietly(workspace, tally, timeline, endpoint).LastTime, intensity.Breaks[^1].Value);
+                IEnumerable<double> grid = Enumerable.Range(0, GridSteps + 1).Select(i => Math.Min(last, first + (last - first) * i / GridSteps));
+                foreach (double time in timeline.Times?.Select(time => time.Value) ?? grid)
                 {
                     (double hazard, double se) = fit.Cumulative(first, time, x);
                     if (double.IsNaN(hazard))

@@ -28,14 +28,16 @@ internal sealed record ParametricFit(Model Model, Intensity Intensity, Maximum M
         double[] totals = first.Total(flat.Width)[^(2 * intervals)..], events = totals[..intervals], exposures = totals[intervals..];
         string? obstacle = events.Sum() == 0 ? "There are no events, so nothing can be estimated."
             : events.Where((count, i) => count > 0 && exposures[i] == 0).Any() ? "There are events with no time at risk, so the rate is infinite."
-            : intensity.Family == Family.Weibull && first.Count(0) > 0 ? "There are events at time 0, where a Weibull hazard is 0 or infinite. Leave them out with start=0."
+            : intensity.Family == Family.Weibull && first.Count(0) > 0
+                ? "There are events at time 0, where a Weibull hazard is 0 or infinite. Leave them out with start=0."
             : null;
         if (obstacle is not null)
         {
             model.Note(workspace.Notes, obstacle);
             return null;
         }
-        intensity = intensity with { Unit = intensity.Family == Family.Gompertz ? TypicalTime(workspace, model, intensity, exposures.Sum()) : exposures.Sum() / events.Sum() };
+        double unit = intensity.Family == Family.Gompertz ? TypicalTime(workspace, model, intensity, exposures.Sum()) : exposures.Sum() / events.Sum();
+        intensity = intensity with { Unit = unit };
         Evaluation Evaluate(double[] point)
         {
             var fold = new IntensityFold(model, intensity, point);
@@ -43,7 +45,10 @@ internal sealed record ParametricFit(Model Model, Intensity Intensity, Maximum M
             Matrix<double> information = Sums.Symmetric(sums.AsSpan(1 + point.Length), point.Length);
             return new Evaluation(sums[0], sums[1..(1 + point.Length)], information, [.. information.Diagonal()]);
         }
-        double[] start = [.. names.Select((_, j) => j >= intervals + model.Columns.Length ? intensity.FlatShape : j < intervals && events[j] > 0 ? Math.Log(events[j] / exposures[j] * intensity.Unit) : 0)];
+        double StartOf(int j) => j >= intervals + model.Columns.Length ? intensity.FlatShape
+            : j < intervals && events[j] > 0 ? Math.Log(events[j] / exposures[j] * intensity.Unit)
+            : 0;
+        double[] start = [.. Enumerable.Range(0, names.Length).Select(StartOf)];
         Evaluation atStart = Evaluate(start);
         int[] free = [.. Sums.Independent(atStart.Information, j => atStart.Sizes[j]).Union(intensity.HasShape ? [names.Length - 1] : [])];
         var plain = Maximum.Find(Evaluate, start, atStart, [.. free.Where(j => j < intervals || j >= intervals + model.Columns.Length)]);
@@ -82,11 +87,14 @@ internal sealed record ParametricFit(Model Model, Intensity Intensity, Maximum M
     public (double Hazard, double Se) Cumulative(double start, double end, double[] x)
     {
         (double[] point, int intervals) = (Maximum.Point, Intensity.Intervals);
-        (double[] gradient, double hazard) = (new double[point.Length], end > Intensity.Breaks[^1].Value || end < Intensity.Breaks[0].Value || !Maximum.HasConverged ? double.NaN : 0);
+        double[] gradient = new double[point.Length];
+        double hazard = end > Intensity.Breaks[^1].Value || end < Intensity.Breaks[0].Value || !Maximum.HasConverged ? double.NaN : 0;
         for (int interval = 0; interval < intervals; interval++)
         {
             var integral = Intensity.Integral(start, end, interval, Intensity.HasShape ? point[^1] : 0);
-            double rate = integral.Value == 0 ? 0 : Maximum.IsEstimated(interval) ? Math.Exp(point[interval] + Sums.Dot(x, point.AsSpan(intervals))) : double.NaN;
+            double rate = integral.Value == 0 ? 0
+                : Maximum.IsEstimated(interval) ? Math.Exp(point[interval] + Sums.Dot(x, point.AsSpan(intervals)))
+                : double.NaN;
             hazard += gradient[interval] = rate * integral.Value;
             if (Intensity.HasShape)
                 gradient[^1] = rate * integral.First;

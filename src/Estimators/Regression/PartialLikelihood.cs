@@ -26,7 +26,10 @@ internal sealed class PartialLikelihood(Model model, Func<Fold, Statistic> run, 
     public Baseline[] Baselines(double[] point)
     {
         if (_last?.Point != point)
-            _last = (point, [.. model.ByBaseline(run(new RiskSetFold(model, new(point, isLinear)))).Select(entry => Baseline.Of(entry.Group, entry.Series, isEfron))]);
+        {
+            _last = (point, [.. model.ByBaseline(run(new RiskSetFold(model, new(point, isLinear))))
+                .Select(entry => Baseline.Of(entry.Group, entry.Series, isEfron))]);
+        }
         return _last.Value.Baselines;
     }
 
@@ -53,7 +56,9 @@ internal sealed class PartialLikelihood(Model model, Func<Fold, Statistic> run, 
     public (Maximum Maximum, double Events)? Fit(double[]? guess)
     {
         double[] start = new double[_size], totals = Totals(start);
-        return totals[0] == 0 ? null : (Maximum.Find(point => Evaluate(Totals(point), isObserved: isLinear), start, Evaluate(totals, isObserved: false), guess: guess), totals[0]);
+        return totals[0] == 0
+            ? null
+            : (Maximum.Find(point => Evaluate(Totals(point), isObserved: isLinear), start, Evaluate(totals, isObserved: false), guess: guess), totals[0]);
     }
 
     /// <summary>The sandwich, by subject.</summary>

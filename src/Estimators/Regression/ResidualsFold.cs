@@ -3,7 +3,10 @@ using CohortGrains.Estimators.Tallies;
 
 namespace CohortGrains.Estimators.Regression;
 
-/// <summary>The sum over subjects of their squared score residuals. The <paramref name="Steps"/> hold the hazard, its slope, and the events' mean gradient.</summary>
+/// <summary>
+/// The sum over subjects of their squared score residuals. The <paramref name="Steps"/> hold the hazard, its slope, and the events' mean
+/// gradient.
+/// </summary>
 internal sealed record ResidualsFold(Model Model, RelativeRisk Risk, HazardSteps[] Steps) : Fold
 {
     public override Statistic Run(FoldInput input)
@@ -20,7 +23,10 @@ internal sealed record ResidualsFold(Model Model, RelativeRisk Risk, HazardSteps
                 Span<double> x = design.Columns(block, i);
                 (double risk, double hazard, weights[row.Subject]) = (row.Rate * Risk.Of(x, out _), steps.During(row, ranks, 0), row.Weight);
                 for (int j = 0; j < size; j++)
-                    residuals[row.Subject * size + j] += (row.IsEvent ? x[j] - steps.During(row, ranks, 1 + size + j) : 0) - risk * (x[j] * hazard - steps.During(row, ranks, 1 + j));
+                {
+                    double ofEvent = row.IsEvent ? x[j] - steps.During(row, ranks, 1 + size + j) : 0;
+                    residuals[row.Subject * size + j] += ofEvent - risk * (x[j] * hazard - steps.During(row, ranks, 1 + j));
+                }
             }
         }
         double[] sums = new double[Sums.Triangle(size)];

@@ -32,7 +32,8 @@ internal sealed record RiskSetFold(Model Model, RelativeRisk Risk) : Fold
             Row row = block.Rows[i];
             Span<double> x = design.Columns(block, i), start = sums.AsSpan(row.Start * width, width), end = sums.AsSpan(row.End * width, width);
             double risk = row.Weight * row.Rate * Risk.Of(x, out double logarithm);
-            (start[AtRisk], start[Risks], end[AtRisk], end[Risks]) = (start[AtRisk] - row.Weight, start[Risks] - risk, end[AtRisk] + row.Weight, end[Risks] + risk);
+            (start[AtRisk], start[Risks], end[AtRisk], end[Risks]) =
+                (start[AtRisk] - row.Weight, start[Risks] - risk, end[AtRisk] + row.Weight, end[Risks] + risk);
             Sums.Add(start[Vectors..], -risk, x);
             Sums.Add(end[Vectors..], risk, x);
             if (!row.IsEvent)

@@ -47,7 +47,8 @@ internal static class Sums
         return matrix;
     }
 
-    public static Matrix<double> Part(Matrix<double> matrix, int[] kept) => Matrix<double>.Build.Dense(kept.Length, kept.Length, (i, j) => matrix[kept[i], kept[j]]);
+    public static Matrix<double> Part(Matrix<double> matrix, int[] kept) =>
+        Matrix<double>.Build.Dense(kept.Length, kept.Length, (i, j) => matrix[kept[i], kept[j]]);
 
     /// <summary>The columns that, in order, are no combination of earlier ones. Each is judged against its <paramref name="size"/>.</summary>
     public static int[] Independent(Matrix<double> matrix, Func<int, double> size)

@@ -17,10 +17,14 @@ internal sealed class Survey
     public Survey(Workspace workspace, Arguments arguments, Model model)
     {
         (_notes, _isCentred) = (workspace.Notes, !arguments.Get(Cox.Linear));
-        foreach ((int variable, string level) in arguments.All(Model.Reference).SelectMany(texts => texts).Select(text => model.Setting(Model.Reference.Name, text)))
+        foreach ((int variable, string level) in arguments.All(Model.Reference).SelectMany(texts => texts)
+            .Select(text => model.Setting(Model.Reference.Name, text)))
         {
             if (model.Variables[variable].IsNumber || !_references.TryAdd(variable, level))
-                throw RefusalException.Invalid($"reference takes one level of a category; got {Wording.Quote($"{model.Variables[variable].Of.Name}:{level}")}.");
+            {
+                throw RefusalException.Invalid(
+                    $"reference takes one level of a category; got {Wording.Quote($"{model.Variables[variable].Of.Name}:{level}")}.");
+            }
         }
         Statistic seen = workspace.Fold(new SurveyFold(model));
         if (seen.Count(0) > 0)
@@ -30,11 +34,18 @@ internal sealed class Survey
         foreach ((int variable, string level) in _references.Where(wanted => _levels[wanted.Key] is [var first, ..] && first != wanted.Value))
             throw RefusalException.Invalid($"reference: {Wording.Unknown($"level of '{model.Variables[variable].Of.Name}'", level, _levels[variable])}");
         if (Model.Columns.Length > Limits.MaxTerms)
-            throw RefusalException.Invalid($"terms gives {Wording.Number(Model.Columns.Length)} terms, and at most {Limits.MaxTerms} are allowed. A category with many levels belongs in within.");
+        {
+            throw RefusalException.Invalid(
+                $"terms gives {Wording.Number(Model.Columns.Length)} terms, and at most {Limits.MaxTerms} are allowed. "
+                    + "A category with many levels belongs in within.");
+        }
         var byGroup = seen.Groups.ToLookup(entry => workspace.Shown(entry.Group));
         GroupKey[] groups = [.. workspace.PooledGroups];
         if (groups.Length > Limits.MaxComparedGroups)
-            throw RefusalException.Invalid($"by gives {Wording.Number(groups.Length)} groups, and a regression takes at most {Wording.Number(Limits.MaxComparedGroups)}.");
+        {
+            throw RefusalException.Invalid(
+                $"by gives {Wording.Number(groups.Length)} groups, and a regression takes at most {Wording.Number(Limits.MaxComparedGroups)}.");
+        }
         Groups = groups.Select(group => OfGroup(model with { Group = [.. group.Values] }, byGroup[group]));
     }
 
@@ -47,7 +58,8 @@ internal sealed class Survey
     /// <summary>The standardized columns of a subject with the values in <c>at</c>; null, with a note, if the group lacks one of its levels.</summary>
     public double[]? At(Model part, Arguments arguments)
     {
-        var given = arguments.All(Model.At).SelectMany(texts => texts).Select(text => Model.Setting("at", text)).ToLookup(setting => setting.Variable, setting => setting.Value);
+        var given = arguments.All(Model.At).SelectMany(texts => texts).Select(text => Model.Setting("at", text))
+            .ToLookup(setting => setting.Variable, setting => setting.Value);
         string[] values = [.. Model.Variables.Select((variable, index) => given[index].ToArray() is not [var value]
             ? throw RefusalException.Invalid($"at needs one value for each name in terms, such as at={variable.Of.Name}:{_levels[index].FirstOrDefault("60")}.")
             : variable.IsNumber || _levels[index].Length == 0 || _levels[index].Contains(value) ? value
@@ -66,8 +78,15 @@ internal sealed class Survey
     private Model OfGroup(Model model, IEnumerable<(GroupKey Group, Series Series)> seen)
     {
         (model, string[][] levels) = WithColumns(model, seen);
-        foreach ((int index, Variable variable) in model.Variables.Index().Where(entry => levels[entry.Index].Length > 0 && levels[entry.Index][0] != _levels[entry.Index][0]))
-            _notes.Add("A group that lacks the reference level has another, so its terms are not those of the other groups.", model.Key, $"against {variable.Of.Name}:{levels[index][0]}");
+        foreach ((int index, Variable variable) in model.Variables.Index())
+        {
+            if (levels[index] is [var reference, ..] && reference != _levels[index][0])
+            {
+                _notes.Add(
+                    "A group that lacks the reference level has another, so its terms are not those of the other groups.",
+                    model.Key, $"against {variable.Of.Name}:{reference}");
+            }
+        }
         _levelsByGroup[model.Key] = levels;
         return model;
     }
@@ -75,19 +94,22 @@ internal sealed class Survey
     /// <summary>With each variable's levels, of which the first is the reference.</summary>
     private (Model Model, string[][] Levels) WithColumns(Model model, IEnumerable<(GroupKey Group, Series Series)> seen)
     {
-        var cases = seen.ToLookup(entry => int.Parse(entry.Group.Values[^2]!, CultureInfo.InvariantCulture), entry => (Level: entry.Group.Values[^1], entry.Series));
+        var cases = seen.ToLookup(
+            entry => int.Parse(entry.Group.Values[^2]!, CultureInfo.InvariantCulture), entry => (Level: entry.Group.Values[^1], entry.Series));
         double rows = cases[-1].Sum(entry => entry.Series[0][0]);
         List<Column> columns = [];
         string[][] levels = new string[model.Variables.Length][];
         foreach ((int index, Variable variable) in model.Variables.Index())
         {
-            var counts = cases[index].Where(entry => entry.Level is not null).GroupBy(entry => entry.Level!, entry => entry.Series[0][0]).ToDictionary(same => same.Key, same => same.Sum());
+            var counts = cases[index].Where(entry => entry.Level is not null).GroupBy(entry => entry.Level!, entry => entry.Series[0][0])
+                .ToDictionary(same => same.Key, same => same.Sum());
             levels[index] = [.. counts.Keys.OrderBy(level => level != _references.GetValueOrDefault(index)).ThenBy(level => new GroupKey([level]))];
             if (variable.IsNumber)
                 columns.Add(OfNumber(variable.Of.Name, index, [.. cases[index].Select(entry => entry.Series)], _isCentred));
             else if (counts.Count == 1)
                 model.Note(_notes, $"'{variable.Of.Name}' is constant, with the one level '{levels[index][0]}', and so gives no term.");
-            columns.AddRange(levels[index].Skip(1).Select(level => new Column($"{variable.Of.Name}:{level}", index, level, _isCentred ? counts[level] / rows : 0, 1)));
+            columns.AddRange(
+                levels[index].Skip(1).Select(level => new Column($"{variable.Of.Name}:{level}", index, level, _isCentred ? counts[level] / rows : 0, 1)));
         }
         return (model with { Columns = [.. columns] }, levels);
     }

@@ -25,17 +25,20 @@ internal sealed class Bootstrap
     private static readonly string[] ErrorColumns = ["se", "lower", "upper"];
 
     public static readonly Parameter<double> Replicates = Parameters.Number(
-        "bootstrap", "Takes the error and percentile limits from so many resamples of the subjects.", $"a whole number from 2 to {Wording.Number(Limits.MaxReplicates)}",
+        "bootstrap", "Takes the error and percentile limits from so many resamples of the subjects.",
+        $"a whole number from 2 to {Wording.Number(Limits.MaxReplicates)}",
         count => double.IsInteger(count) && count is >= 2 and <= Limits.MaxReplicates);
 
     public static readonly Parameter<double> Seed = Parameters.Number(
-        "seed", "Chooses the random draws; the same seed gives the same answer. Default: 1.", "a whole number", seed => double.IsInteger(seed) && Math.Abs(seed) < LargestSeed, 1);
+        "seed", "Chooses the random draws; the same seed gives the same answer. Default: 1.", "a whole number",
+        seed => double.IsInteger(seed) && Math.Abs(seed) < LargestSeed, 1);
 
     private readonly Estimator _estimator;
     private readonly Arguments _arguments;
     private readonly int _replicates;
 
-    private Bootstrap(Estimator estimator, Arguments arguments) => (_estimator, _arguments, _replicates) = (estimator, arguments, (int)arguments.Get(Replicates));
+    private Bootstrap(Estimator estimator, Arguments arguments) =>
+        (_estimator, _arguments, _replicates) = (estimator, arguments, (int)arguments.Get(Replicates));
 
     /// <summary>Null if the query does not ask for it.</summary>
     public static Bootstrap? Read(Estimator estimator, Arguments arguments)
@@ -63,8 +66,9 @@ internal sealed class Bootstrap
         if ((double)events * _replicates > Limits.MaxResampledEvents || (double)original.Count * _replicates > Limits.MaxResampledEstimates)
         {
             throw RefusalException.Invalid(
-                $"The bootstrap takes at most {Wording.Number(Limits.MaxResampledEvents)} events and {Wording.Number(Limits.MaxResampledEstimates)} rows, each times the replicates; "
-                + $"this has {Wording.Number(events)} and {Wording.Number(original.Count)}, times {_replicates}. Ask for fewer replicates or 'times', or use 'where'.");
+                $"The bootstrap takes at most {Wording.Number(Limits.MaxResampledEvents)} events and {Wording.Number(Limits.MaxResampledEstimates)} rows, "
+                + $"each times the replicates; this has {Wording.Number(events)} and {Wording.Number(original.Count)}, times {_replicates}. "
+                + "Ask for fewer replicates or 'times', or use 'where'.");
         }
         Dictionary<(GroupKey, string), int> places = Keys(original).Index().ToDictionary(row => row.Item, row => row.Index);
         double[][] draws = [.. Enumerable.Range(0, original.Count).Select(_ => Enumerable.Repeat(double.NaN, _replicates).ToArray())];
@@ -98,7 +102,8 @@ internal sealed class Bootstrap
         ? _arguments.Again()
         : original.Column("time").Select(time => time.ToString()).Distinct().ToArray() is { Length: <= Limits.MaxTimes } times
             ? _arguments.Again(KeyValuePair.Create(Timeline.TimesParameter.Name, string.Join(',', times)))
-            : throw RefusalException.Invalid($"The bootstrap takes at most {Wording.Number(Limits.MaxTimes)} times, and this curve has more. Choose some with 'times'.");
+            : throw RefusalException.Invalid(
+                $"The bootstrap takes at most {Wording.Number(Limits.MaxTimes)} times, and this curve has more. Choose some with 'times'.");
 
     private Table WithErrors(Table original, double[][] draws, Notes notes)
     {
@@ -116,9 +121,8 @@ internal sealed class Bootstrap
             bool isKnown = kept[after - 1].Number is not null && all.Length - defined.Length <= tail * all.Length;
             if (!isKnown && kept[after - 1].Number is not null)
                 notes.Add("Where too many resamples have no estimate, the error and limits are null.");
-            Value[] errors = isKnown
-                ? [defined.StandardDeviation(), SortedArrayStatistics.QuantileCustom(defined, tail, QuantileDefinition.R7), SortedArrayStatistics.QuantileCustom(defined, 1 - tail, QuantileDefinition.R7)]
-                : [Value.Null, Value.Null, Value.Null];
+            double Quantile(double share) => SortedArrayStatistics.QuantileCustom(defined, share, QuantileDefinition.R7);
+            Value[] errors = isKnown ? [defined.StandardDeviation(), Quantile(tail), Quantile(1 - tail)] : [Value.Null, Value.Null, Value.Null];
             result.Add(group, [.. kept[..after], .. errors, .. kept[after..]]);
         }
         return result;

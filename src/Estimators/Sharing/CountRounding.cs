@@ -72,7 +72,8 @@ internal sealed class CountRounding
         foreach (int state in _diagram.TransientStates.Where(state => only is null && left[state] > 0 && _true.AtRisk[state] <= 0))
             paid[new(CountKind.Censored, state)] = paid.GetValueOrDefault(new(CountKind.Censored, state)) + left[state];
 
-        TallyCell[] cells = [.. paid.Where(payment => payment.Value > 0).Select(payment => new TallyCell(new CellKey(moment.Tick, (int)moment.Instant, payment.Key), payment.Value))];
+        TallyCell[] cells = [.. paid.Where(payment => payment.Value > 0)
+            .Select(payment => new TallyCell(new CellKey(moment.Tick, (int)moment.Instant, payment.Key), payment.Value))];
         _shown.Advance(cells);
         foreach (TallyCell cell in cells)
         {

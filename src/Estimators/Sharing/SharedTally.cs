@@ -30,7 +30,8 @@ internal sealed record SharedTally(CohortDefinition Definition, DateTimeOffset G
 
     /// <summary>One that nobody is shown to have made, or null.</summary>
     public string? UnusedTransition => Enumerable.Range(0, Definition.Diagram.Transitions.Length)
-        .Except(Strata.SelectMany(stratum => stratum.Tally.Groups).SelectMany(entry => entry.Tally.Cells).Where(cell => cell.Column.Kind == CountKind.Moved).Select(cell => cell.Column.Index))
+        .Except(Strata.SelectMany(stratum => stratum.Tally.Groups).SelectMany(entry => entry.Tally.Cells).Where(cell => cell.Column.Kind == CountKind.Moved)
+            .Select(cell => cell.Column.Index))
         .Select(index => Definition.Diagram.Describe(Definition.Diagram.Transitions[index])).FirstOrDefault();
 
     /// <summary>Whether its states and transitions are these, in any order.</summary>
@@ -53,7 +54,10 @@ internal sealed record SharedTally(CohortDefinition Definition, DateTimeOffset G
     {
         static string Describe(StudyClock clock) => clock is CalendarClock calendar ? $"counts {calendar.Unit} to the {calendar.Resolution}" : "is numeric";
         if (Describe(Definition.Clock) != Describe(cohort.Clock))
-            throw RefusalException.Invalid($"The tally has another unit of time: its clock {Describe(Definition.Clock)}, and the cohort's {Describe(cohort.Clock)}.");
+        {
+            throw RefusalException.Invalid(
+                $"The tally has another unit of time: its clock {Describe(Definition.Clock)}, and the cohort's {Describe(cohort.Clock)}.");
+        }
         if (!Has(cohort.Diagram))
         {
             static string List(StateDiagram diagram) => $"{Wording.List(diagram.States)} with {Wording.List(diagram.Transitions.Select(diagram.Describe))}";
@@ -63,8 +67,10 @@ internal sealed record SharedTally(CohortDefinition Definition, DateTimeOffset G
         string[] known = [.. cohort.Strata, .. cohort.Covariates.Where(c => c.Kind == CovariateKind.Category).Select(c => c.Name)];
         return
         [
-            .. Names.Except(known, StringComparer.OrdinalIgnoreCase).Select(name => $"The cohort has no stratum or category '{name}', so the tally's are added up."),
-            .. cohort.Strata.Except(Names, StringComparer.OrdinalIgnoreCase).Select(name => $"The tally is not divided by '{name}', which is missing for all of it."),
+            .. Names.Except(known, StringComparer.OrdinalIgnoreCase)
+                .Select(name => $"The cohort has no stratum or category '{name}', so the tally's are added up."),
+            .. cohort.Strata.Except(Names, StringComparer.OrdinalIgnoreCase)
+                .Select(name => $"The tally is not divided by '{name}', which is missing for all of it."),
         ];
     }
 

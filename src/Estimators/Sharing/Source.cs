@@ -56,7 +56,8 @@ internal sealed class Source
                 continue;
             long horizon = stratum.Horizon is { } day && _cohort.Clock is CalendarClock calendar ? calendar.LastTickOf(day) : History.Never;
             var census = new Census(0, stratum.Subjects, 0, stratum.Problems, 0, stratum.UnderObservation);
-            yield return new ListedStratum(StratumKey.Of([.. stratum.Values, Name]), kept[0].Group, new PooledTally(new GroupedTally(kept), census) { HorizonTick = horizon });
+            yield return new ListedStratum(
+                StratumKey.Of([.. stratum.Values, Name]), kept[0].Group, new PooledTally(new GroupedTally(kept), census) { HorizonTick = horizon });
         }
     }
 

@@ -64,13 +64,23 @@ internal sealed class Sources(CohortDefinition cohort, IEnumerable<Source> sourc
         Source[] gridded = [.. sum.Counted.Where(source => source.Disclosure.Grid > 0)];
         string steps = Wording.List(gridded.Select(source => $"{source.Name} ({Wording.Number((double)source.Disclosure.Grid)})"));
         if (gridded.Length > 0)
-            yield return $"Times are on a grid in: {steps}. Events count later than they happened; read curves at multiples of the grid, and expect rates to be too low and durations too long.";
+        {
+            yield return $"Times are on a grid in: {steps}. Events count later than they happened; "
+                + "read curves at multiples of the grid, and expect rates to be too low and durations too long.";
+        }
         if (grids.Length > 1)
             yield return "The sources are not all on the same grid, so between common multiples they are not comparable, and tests between them are biased.";
         if (sum.Counted.Where(source => source.Disclosure.MinCell > 1).ToArray() is [_, ..] rounded)
-            yield return $"Counts are rounded in: {Wording.List(rounded.Select(source => $"{source.Name} (to {source.Disclosure.MinCell})"))}. The errors and limits do not allow for that.";
-        if (sum.Counted.Where(source => source.HasReentries && source.Categories.Except(used.Select(grouping => grouping.Name)).Any()).ToArray() is [_, ..] changing)
-            yield return $"In {List(changing)} a change of category counts as a censoring and a new entry. Curves and tests are exact; counts of either, bands and life tables are not.";
+        {
+            yield return $"Counts are rounded in: {Wording.List(rounded.Select(source => $"{source.Name} (to {source.Disclosure.MinCell})"))}. "
+                + "The errors and limits do not allow for that.";
+        }
+        bool AddsUpCategory(Source source) => source.Categories.Except(used.Select(grouping => grouping.Name)).Any();
+        if (sum.Counted.Where(source => source.HasReentries && AddsUpCategory(source)).ToArray() is [_, ..] changing)
+        {
+            yield return $"In {List(changing)} a change of category counts as a censoring and a new entry. "
+                + "Curves and tests are exact; counts of either, bands and life tables are not.";
+        }
         if (sum.Strata.Any(stratum => stratum.Copy.Census.Problems > 0))
             yield return "The sources report problems in their subjects' histories; each site can list its own.";
         if (cohort.Clock is NumericClock && sum.Strata.Any(stratum => stratum.Copy.Census.OpenSubjects > 0))

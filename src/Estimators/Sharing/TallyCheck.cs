@@ -29,7 +29,10 @@ internal static class TallyCheck
                 bool stays = kind == CountKind.Moved && diagram.Transitions[index].IsRecurrent;
                 exits[state] += stays ? 0 : cell.Count;
                 if (sets.AtRisk[state] == 0 || exits[state] > sets.AtRisk[state])
-                    return $"{At()} there are more exits from '{diagram.States[state]}' ({Wording.Number(stays ? cell.Count : exits[state])}) than were at risk ({Wording.Number(sets.AtRisk[state])})";
+                {
+                    return $"{At()} there are more exits from '{diagram.States[state]}' ({Wording.Number(stays ? cell.Count : exits[state])}) than were at "
+                        + $"risk ({Wording.Number(sets.AtRisk[state])})";
+                }
             }
             sets.Advance(instant);
             if (sets.AtRisk.IndexOfAnyInRange(long.MinValue, -1) is >= 0 and var overdrawn)

@@ -9,7 +9,8 @@ namespace CohortGrains.Estimators.Sharing;
 /// <summary>A request for a site's tally that has been found valid, and how the tally is then made.</summary>
 internal sealed class TallyRequest
 {
-    public static readonly Parameter<Grouping[]> By = SelectionParameters.Groupings("by", "Divide the counts by these categories too. They are always divided by the strata.");
+    public static readonly Parameter<Grouping[]> By = SelectionParameters.Groupings(
+        "by", "Divide the counts by these categories too. They are always divided by the strata.");
 
     public static readonly Parameter[] Parameters = [By, SelectionParameters.Where, Disclosure.GridParameter, Disclosure.MinCellParameter];
 
@@ -24,7 +25,11 @@ internal sealed class TallyRequest
         _disclosure = floor.Raise(arguments.Optional(Disclosure.GridParameter), arguments.Optional(Disclosure.MinCellParameter));
         _gridTicks = _disclosure.GridTicks(definition.Clock);
         if (_gridTicks > 0 && definition.Diagram.WayBack() is { } back)
-            throw RefusalException.Invalid($"grid needs a diagram with no way back, and this has {definition.Diagram.Describe(back)}: counts cannot keep the order of such moves within a step.");
+        {
+            throw RefusalException.Invalid(
+                $"grid needs a diagram with no way back, and this has {definition.Diagram.Describe(back)}: "
+                    + "counts cannot keep the order of such moves within a step.");
+        }
         Condition[] where = arguments.All(SelectionParameters.Where);
         if (where.FirstOrDefault(condition => !condition.Of.IsStratum) is { Of.Name: { } category })
             throw RefusalException.Invalid($"where takes only strata here, and '{category}' is a covariate. Use by={category}.");
@@ -40,7 +45,8 @@ internal sealed class TallyRequest
         SharedStratum[] exact = [.. pooled.Strata.Select(Exact)];
         if (_disclosure == Disclosure.None)
             return new SharedTally(_definition, now, _disclosure, [.. notes], exact);
-        SharedStratum[] shown = [.. exact.Where(stratum => stratum.Subjects >= _disclosure.MinCell).Select(Coarsened).Where(stratum => stratum.Tally.Groups.Count > 0)];
+        SharedStratum[] shown =
+            [.. exact.Where(stratum => stratum.Subjects >= _disclosure.MinCell).Select(Coarsened).Where(stratum => stratum.Tally.Groups.Count > 0)];
         return new SharedTally(_definition, now, _disclosure, [.. notes, .. Changes(exact, shown)], shown);
     }
 
@@ -65,25 +71,31 @@ internal sealed class TallyRequest
                 (entry.Group, CountRounding.Apply(grid?.Apply(entry.Tally) ?? entry.Tally, _definition.Diagram, _disclosure.MinCell, _gridTicks)))),
         };
         long subjects = Math.Min(RoundedUp(stratum.Subjects), Total([stratum], column => column.Kind == CountKind.Entered));
-        return stratum with { Subjects = subjects, UnderObservation = Math.Min(subjects, RoundedUp(stratum.UnderObservation)), Problems = RoundedUp(stratum.Problems) };
+        long underObservation = Math.Min(subjects, RoundedUp(stratum.UnderObservation));
+        return stratum with { Subjects = subjects, UnderObservation = underObservation, Problems = RoundedUp(stratum.Problems) };
     }
 
     /// <summary>These leave the site too, so they give bounds and never the exact change.</summary>
     private IEnumerable<string> Changes(SharedStratum[] exact, SharedStratum[] shown)
     {
         if (_gridTicks > 0)
-            yield return $"Transitions were moved up to the next multiple of {Wording.Number((double)_disclosure.Grid)}, and entries and censorings to the nearest.";
+        {
+            yield return $"Transitions were moved up to the next multiple of {Wording.Number((double)_disclosure.Grid)}, "
+                + "and entries and censorings to the nearest.";
+        }
         if (_disclosure.MinCell == 1)
             yield break;
         string Change(string what, Func<TallyColumn, bool> matches) =>
-            $"{what} {Wording.Number(Total(shown, matches))} ± {Wording.Number(RoundedUp(Math.Max(1, Math.Abs(Total(shown, matches) - Total(exact, matches)))))}";
+            $"{what} {Wording.Number(Total(shown, matches))} ± "
+                + $"{Wording.Number(RoundedUp(Math.Max(1, Math.Abs(Total(shown, matches) - Total(exact, matches)))))}";
         StateDiagram diagram = _definition.Diagram;
         string[] totals =
         [
             Change("entries", column => column.Kind == CountKind.Entered),
             .. diagram.Transitions.Select((move, index) => Change(diagram.Describe(move), column => column == new TallyColumn(CountKind.Moved, index))),
         ];
-        yield return $"Counts were rounded to multiples of {_disclosure.MinCell}. The totals, and how far the true ones can be from them: {string.Join("; ", totals)}.";
+        yield return $"Counts were rounded to multiples of {_disclosure.MinCell}. The totals, and how far the true ones can be from them: "
+            + $"{string.Join("; ", totals)}.";
         if (Tallies(shown).Count() < Tallies(exact).Count())
             yield return "Groups that were too small were left out.";
     }

@@ -18,7 +18,8 @@ internal sealed class TimeGrid
         (_diagram, _step) = (diagram, step);
 
         // Within a step, subjects must reach a state before they leave it. The order rests on the diagram alone, so that all sites tie alike.
-        int[] depth = [.. diagram.States.Select((_, state) => diagram.TransientStates.Count(other => other != state && diagram.Reachable(other, _ => true).Contains(state)))];
+        int[] depth = [.. diagram.States.Select(
+            (_, state) => diagram.TransientStates.Count(other => other != state && diagram.Reachable(other, _ => true).Contains(state)))];
         int deepest = diagram.TransientStates.Max(state => depth[state]);
         _instants = [.. diagram.Transitions.Select(move => diagram.IsAbsorbing(move.To) || move.IsRecurrent ? 0 : depth[move.From] - deepest)];
     }

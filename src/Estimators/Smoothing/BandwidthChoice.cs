@@ -23,7 +23,8 @@ internal static class BandwidthChoice
             return double.NaN;
 
         // A whole number of the steps in which times are recorded, so that every bin has as many of them.
-        double lattice = timeline.Clock.Time((long)table.Steps.Aggregate(BigInteger.Zero, (divisor, step) => BigInteger.GreatestCommonDivisor(divisor, step.Moment.Tick)));
+        double lattice =
+            timeline.Clock.Time((long)table.Steps.Aggregate(BigInteger.Zero, (divisor, step) => BigInteger.GreatestCommonDivisor(divisor, step.Moment.Tick)));
         double width = lattice * Math.Ceiling(length / MostBins / lattice);
         int count = (int)Math.Ceiling(length / width - 1e-9);
         if (count < 6 || table.EventSteps.Sum(step => step.Events) < 10)
@@ -39,7 +40,8 @@ internal static class BandwidthChoice
             jumps[Bin(time)] += step.Events == 0 ? 0 : step.Events / (double)step.AtRisk;
             since = time;
         }
-        double best = Enumerable.Range(0, Candidates).Select(i => 2.5 * Math.Pow(count / 5.0, i / (Candidates - 1.0))).MinBy(bins => Error(jumps, exposures, bins, kernel));
+        double best = Enumerable.Range(0, Candidates).Select(i => 2.5 * Math.Pow(count / 5.0, i / (Candidates - 1.0)))
+            .MinBy(bins => Error(jumps, exposures, bins, kernel));
         return double.Parse((best * width).ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
     }
 

@@ -8,7 +8,8 @@ namespace CohortGrains.Estimators.Smoothing;
 /// <summary>The hazard itself, by smoothing the jumps of the Nelson-Aalen estimate.</summary>
 internal static class SmoothedHazard
 {
-    private static readonly Parameter<double> Bandwidth = Parameters.Positive("bandwidth", "How far the smoothing reaches on each side. Default: chosen by cross-validation.");
+    private static readonly Parameter<double> Bandwidth = Parameters.Positive(
+        "bandwidth", "How far the smoothing reaches on each side. Default: chosen by cross-validation.");
 
     public static readonly Estimator Entry = new(
         "hazard",
@@ -37,7 +38,9 @@ internal static class SmoothedHazard
                 if (!(table.LastTime > start))
                     workspace.Notes.Add("The follow-up has no length, so there is no hazard.", group);
                 var smoother = new Smoother(
-                    [.. table.EventSteps.Select(step => new Jump(table.TimeOf(step), step.Events / (double)step.AtRisk, step.Events / Math.Pow(step.AtRisk, 2)))], start, table.LastTime, kernel);
+                    [.. table.EventSteps.Select(
+                        step => new Jump(table.TimeOf(step), step.Events / (double)step.AtRisk, step.Events / Math.Pow(step.AtRisk, 2)))],
+                    start, table.LastTime, kernel);
                 foreach (double time in smoother.Times(timeline.Times))
                 {
                     workspace.Cancellation.ThrowIfCancellationRequested();

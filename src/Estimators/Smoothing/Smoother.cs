@@ -18,7 +18,9 @@ internal sealed class Smoother(Jump[] jumps, double start, double end, Kernel ke
 
     /// <summary>The times asked for, or an even grid.</summary>
     public IEnumerable<double> Times(StudyTime[]? asked) =>
-        asked?.Select(time => time.Value) ?? (end > start ? Enumerable.Range(0, GridSteps + 1).Select(i => Math.Clamp(Math.Round(start + (end - start) * i / GridSteps, 9), start, end)) : []);
+        asked?.Select(time => time.Value) ?? (end > start
+            ? Enumerable.Range(0, GridSteps + 1).Select(i => Math.Clamp(Math.Round(start + (end - start) * i / GridSteps, 9), start, end))
+            : []);
 
     /// <summary>NaN outside [start, end]. Near the ends it can be negative.</summary>
     public (double Hazard, double Se) At(double time, double bandwidth)

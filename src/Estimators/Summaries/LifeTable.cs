@@ -31,12 +31,17 @@ internal static class LifeTable
         return workspace =>
         {
             KaplanMeier.NoteEndpoint(endpoint, workspace.Notes);
-            var rows = new Table("start", "end", "entering", "events", "censored", "effective", "survival", "se", "density", "densitySe", "hazard", "hazardSe", "medianResidual");
+            var rows = new Table(
+                "start", "end", "entering", "events", "censored", "effective", "survival", "se", "density", "densitySe", "hazard", "hazardSe",
+                "medianResidual");
             foreach ((GroupKey group, Tally tally) in workspace.Tally.Groups)
             {
                 Interval[] intervals = Count(RiskTable.Of(workspace, group, tally, Timeline.Read(arguments), endpoint), breaks);
                 if (intervals.Any(interval => interval.Entering == arguments.Get(Withdrawn) * interval.Censored))
-                    workspace.Notes.Add("Nobody counts as at risk in some intervals. They have no hazard, and survival after them is null unless it has reached 0.", group);
+                {
+                    workspace.Notes.Add(
+                        "Nobody counts as at risk in some intervals. They have no hazard, and survival after them is null unless it has reached 0.", group);
+                }
                 Write(rows, group, breaks, intervals, arguments.Get(Withdrawn));
             }
             return (rows, null);
@@ -59,7 +64,8 @@ internal static class LifeTable
                 if (entrants > 0 && step.Moment.Tick != breaks[i].Tick)
                 {
                     throw RefusalException.Invalid(
-                        $"Subjects come under risk at {Wording.Number(table.TimeOf(step))}, inside an interval, which a life table cannot take. Use kaplan-meier or incidence.");
+                        $"Subjects come under risk at {Wording.Number(table.TimeOf(step))}, inside an interval, which a life table cannot take. "
+                            + "Use kaplan-meier or incidence.");
                 }
                 (entering, events, censored, atRisk) = (entering + entrants, events + step.Events, censored + step.Censored, step.AtRiskAfter);
             }
@@ -86,7 +92,8 @@ internal static class LifeTable
                 + (breaks[halved].Value - breaks[halved - 1].Value) * (survival[halved - 1] - survival[i] / 2) / (survival[halved - 1] - survival[halved]);
             rows.Add(
                 group, breaks[i].Value, breaks[i + 1].Value, entering, events, censored, effective[i], survival[i], survival[i] * Math.Sqrt(greenwood),
-                density, density * Math.Sqrt(greenwood + (1 - share) / events), hazard, hazard * Math.Sqrt(Math.Max(0, 1 - Math.Pow(hazard * width / 2, 2)) / events), median);
+                density, density * Math.Sqrt(greenwood + (1 - share) / events), hazard,
+                hazard * Math.Sqrt(Math.Max(0, 1 - Math.Pow(hazard * width / 2, 2)) / events), median);
             greenwood += KaplanMeier.GreenwoodTerm(events, effective[i]);
         }
     }

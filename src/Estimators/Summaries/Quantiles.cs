@@ -10,7 +10,8 @@ internal static class Quantiles
 {
     private const double Tolerance = 1e-9;
 
-    private static readonly Parameter<double[]> Shares = new("p", ValueShape.Numbers, "The shares that have had the event. Default: 0.25,0.5,0.75.", (text, _) =>
+    private static readonly Parameter<double[]> Shares = new(
+        "p", ValueShape.Numbers, "The shares that have had the event. Default: 0.25,0.5,0.75.", (text, _) =>
         Parameters.Items(text) is { Length: <= Limits.MaxTimes } items
             ? [.. items.Select(item => Parameters.ParseNumber("p", item, "between 0 and 1", p => p is > 0 and < 1)).Distinct().Order()]
             : throw RefusalException.Invalid($"p may list at most {Wording.Number(Limits.MaxTimes)} shares."))
@@ -21,10 +22,12 @@ internal static class Quantiles
     private static readonly Parameter<bool> TakesMidpoint = Parameters.Choice(
         "flat", "Where the curve stays at exactly 1 - p: take the first time, or the middle as R does.", ("first", false), ("midpoint", true));
 
-    private static readonly Parameter<double> Bandwidth = Parameters.Positive("bandwidth", "Adds standard errors, from the density within this time of each quantile.");
+    private static readonly Parameter<double> Bandwidth = Parameters.Positive(
+        "bandwidth", "Adds standard errors, from the density within this time of each quantile.");
 
     public static readonly Estimator Entry = new(
-        "quantiles", "The median time to an event, and other quantiles.", [Shares, .. Endpoint.Common, Confidence.Level, Confidence.SurvivalInterval, TakesMidpoint, Bandwidth], Prepare);
+        "quantiles", "The median time to an event, and other quantiles.",
+        [Shares, .. Endpoint.Common, Confidence.Level, Confidence.SurvivalInterval, TakesMidpoint, Bandwidth], Prepare);
 
     private static Computation Prepare(Arguments arguments)
     {
@@ -45,7 +48,8 @@ internal static class Quantiles
                     double time = curve.Reaches(p, point => point.Value);
                     if (double.IsNaN(time))
                         workspace.Notes.Add("The curve does not fall far enough for some quantiles, which are null.", group, $"p={Wording.Number(p)}");
-                    rows.Add(group, [p, time, .. bandwidth is { } b ? (Value[])[curve.Se(p, time, b)] : [], curve.Reaches(p, point => point.Lower), curve.Reaches(p, point => point.Upper)]);
+                    Value[] error = bandwidth is { } b ? [curve.Se(p, time, b)] : [];
+                    rows.Add(group, [p, time, .. error, curve.Reaches(p, point => point.Lower), curve.Reaches(p, point => point.Upper)]);
                 }
                 if (bandwidth is { } width)
                     summary!.Add(group, InterquartileRange(curve, width));
@@ -57,7 +61,9 @@ internal static class Quantiles
     private static Value[] InterquartileRange(Curve curve, double bandwidth)
     {
         double first = curve.Reaches(0.25, point => point.Value), third = curve.Reaches(0.75, point => point.Value);
-        double firstSe = curve.Se(0.25, first, bandwidth), thirdSe = curve.Se(0.75, third, bandwidth), correlation = curve.RelativeSe(first) / curve.RelativeSe(third);
+        double firstSe = curve.Se(0.25, first, bandwidth);
+        double thirdSe = curve.Se(0.75, third, bandwidth);
+        double correlation = curve.RelativeSe(first) / curve.RelativeSe(third);
         return [third - first, Math.Sqrt(Math.Max(0, firstSe * firstSe + thirdSe * thirdSe - 2 * firstSe * thirdSe * correlation)), correlation];
     }
 
@@ -103,7 +109,8 @@ internal static class Quantiles
             return (_times[first] + (_points.FindIndex(first, point => line(point) < 1 - p - Tolerance) is >= 0 and var next ? _times[next] : _lastTime)) / 2;
         }
 
-        public double Se(double p, double time, double bandwidth) => (1 - p) * RelativeSe(time) / ((At(time - bandwidth).Value - At(time + bandwidth).Value) / (2 * bandwidth));
+        public double Se(double p, double time, double bandwidth) =>
+            (1 - p) * RelativeSe(time) / ((At(time - bandwidth).Value - At(time + bandwidth).Value) / (2 * bandwidth));
 
         public double RelativeSe(double time) => At(time).Se / At(time).Value;
 

@@ -13,7 +13,8 @@ internal static class RestrictedMean
     public static readonly Parameter<StudyTime[]> Tau = Parameters.Times("tau", "The times up to which the area under the curve is taken.");
 
     public static readonly Estimator Entry = new(
-        "restricted-mean", "The mean time without an event up to 'tau'; for two groups also their difference and ratio.", [Tau, .. Endpoint.Common, Confidence.Level], Prepare);
+        "restricted-mean", "The mean time without an event up to 'tau'; for two groups also their difference and ratio.",
+        [Tau, .. Endpoint.Common, Confidence.Level], Prepare);
 
     /// <exception cref="RefusalException">There is none, or one is before the start.</exception>
     public static StudyTime[] ReadTau(Arguments arguments, Timeline timeline) => arguments.Require(Tau, "30") is var taus && taus[0].Value >= timeline.StartTime
@@ -74,13 +75,15 @@ internal static class RestrictedMean
 
     private static Table Compare(StudyTime[] taus, Estimate[] first, Estimate[] second, Confidence confidence)
     {
-        var summary = new Table("tau", "difference", "differenceSe", "differenceLower", "differenceUpper", "differenceP", "ratio", "ratioLower", "ratioUpper", "ratioP");
+        var summary = new Table(
+            "tau", "difference", "differenceSe", "differenceLower", "differenceUpper", "differenceP", "ratio", "ratioLower", "ratioUpper", "ratioP");
         foreach ((StudyTime tau, Estimate a, Estimate b) in taus.Zip(first, second))
         {
             Estimate difference = confidence.Within(b.Value - a.Value, double.Hypot(a.Se, b.Se));
             Estimate log = confidence.Within(Math.Log(b.Value / a.Value), double.Hypot(a.Se / a.Value, b.Se / b.Value));
             summary.Add(
-                GroupKey.Everyone, tau.Value, difference.Value, difference.Se, difference.Lower, difference.Upper, Tails.TwoSidedNormal(difference.Value / difference.Se),
+                GroupKey.Everyone, tau.Value, difference.Value, difference.Se, difference.Lower, difference.Upper,
+                Tails.TwoSidedNormal(difference.Value / difference.Se),
                 b.Value / a.Value, Math.Exp(log.Lower), Math.Exp(log.Upper), Tails.TwoSidedNormal(log.Value / log.Se));
         }
         return summary;

@@ -43,7 +43,8 @@ internal sealed record CalendarFold(EndpointShape Shape, Period Period, Referenc
 
                 // The first tick that the spell covers is the one after its start, unless it starts an instant before that ends.
                 Moment start = spell.Start < earliest ? earliest : spell.Start;
-                for (long period = Period.StartOf(clock.DayOf(spell.ZeroTick + start.Tick + (start.Instant < 0 ? 0 : 1))); start < spell.End; period = Period.After(period))
+                long firstDay = clock.DayOf(spell.ZeroTick + start.Tick + (start.Instant < 0 ? 0 : 1));
+                for (long period = Period.StartOf(firstDay); start < spell.End; period = Period.After(period))
                 {
                     Moment close = new(clock.LastTickOf(Period.After(period) - 1) - spell.ZeroTick), end = close < spell.End ? close : spell.End;
                     Span<double> own = sums.At(spell.Group, new Moment(period));

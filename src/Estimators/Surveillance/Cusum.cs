@@ -16,20 +16,27 @@ internal static class Cusum
     private const int DaysOfWorkload = 365;
     private const int FewBaselineEvents = 50;
 
-    private static readonly Parameter<long> BaselineTo = Parameters.Date("baselineTo", "The last date of the baseline, which gives the expected hazard. The chart starts after it.");
+    private static readonly Parameter<long> BaselineTo = Parameters.Date(
+        "baselineTo", "The last date of the baseline, which gives the expected hazard. The chart starts after it.");
 
     private static readonly Parameter<double> Ratio = Parameters.Number(
-        "ratio", "The change of the hazard to look out for; below 1 for a fall. Default: 2.", "from 0.01 to 100, and not 1", ratio => ratio is >= 0.01 and <= 100 and not 1, 2);
+        "ratio", "The change of the hazard to look out for; below 1 for a fall. Default: 2.", "from 0.01 to 100, and not 1",
+        ratio => ratio is >= 0.01 and <= 100 and not 1, 2);
 
-    private static readonly Parameter<double> Limit = Parameters.Positive("limit", "The height at which the chart gives an alarm. Default: found from 'falseAlarm'.");
+    private static readonly Parameter<double> Limit = Parameters.Positive(
+        "limit", "The height at which the chart gives an alarm. Default: found from 'falseAlarm'.");
 
     private static readonly Parameter<double> FalseAlarm = Parameters.Number(
-        "falseAlarm", "The chance of a false alarm in a year, for each group. Default: 0.05.", "from 0.001 to 0.5", chance => chance is >= 0.001 and <= 0.5, 0.05);
+        "falseAlarm", "The chance of a false alarm in a year, for each group. Default: 0.05.", "from 0.001 to 0.5", chance => chance is >= 0.001 and <= 0.5,
+        0.05);
 
     public static readonly Estimator Entry = new(
         "cusum",
         "A daily control chart that gives an alarm when events run ahead of those expected.",
-        [Endpoint.ToParameter, Endpoint.FromParameter, Timeline.StartParameter, BaselineTo, ReferenceRate.Parameter, Model.Terms, Ratio, Limit, FalseAlarm, Bootstrap.Seed],
+        [
+            Endpoint.ToParameter, Endpoint.FromParameter, Timeline.StartParameter, BaselineTo, ReferenceRate.Parameter, Model.Terms, Ratio, Limit, FalseAlarm,
+            Bootstrap.Seed,
+        ],
         Prepare);
 
     private static Computation Prepare(Arguments arguments)
@@ -51,20 +58,33 @@ internal static class Cusum
                 : (null, rate is null ? Baseline(workspace, endpoint, Timeline.Read(arguments), baselineTo!.Value) : null);
             if (hazard is { Moments: [] })
             {
-                workspace.Notes.Add(model is not null ? "The baseline gives no model of the expected events, so there is no chart." : "The baseline has no events, so none can be expected and there is no chart. Choose a later baselineTo.");
+                workspace.Notes.Add(model is not null
+                    ? "The baseline gives no model of the expected events, so there is no chart."
+                    : "The baseline has no events, so none can be expected and there is no chart. Choose a later baselineTo.");
                 return (rows, summary);
             }
             if (hazard?.Events < FewBaselineEvents)
-                workspace.Notes.Add($"The expected events rest on only {Wording.Count(hazard.Events, "event")} in the baseline, and may be far off. A longer baseline gives a surer chart.");
+            {
+                workspace.Notes.Add(
+                    $"The expected events rest on only {Wording.Count(hazard.Events, "event")} in the baseline, and may be far off. "
+                        + "A longer baseline gives a surer chart.");
+            }
             if (rate is null && arguments.Has(SelectionParameters.By))
-                workspace.Notes.Add("The baseline is of all groups together, so a group that has always been above the others can alarm without any change. Use where to chart a group against its own past.");
-            Statistic days = workspace.Fold(new CalendarFold(endpoint.Shape, Period.Day, rate, hazard) { After = arguments.Optional(Timeline.StartParameter), Mix = mix });
+            {
+                workspace.Notes.Add(
+                    "The baseline is of all groups together, so a group that has always been above the others can alarm without any change. "
+                        + "Use where to chart a group against its own past.");
+            }
+            Statistic days =
+                workspace.Fold(new CalendarFold(endpoint.Shape, Period.Day, rate, hazard) { After = arguments.Optional(Timeline.StartParameter), Mix = mix });
             rate?.NoteLeftOut(workspace.Notes, days.Count(0));
             foreach ((GroupKey group, Series series) in days.Groups)
             {
                 long first = Math.Max(series.Keys[0].Tick, baselineTo + 1 ?? long.MinValue);
                 double limit = arguments.Optional(Limit)
-                    ?? CusumLimit.Find(Workload(series, first), hazard?.Events, ratio, arguments.Get(FalseAlarm), (int)(long)arguments.Get(Bootstrap.Seed), workspace.Cancellation);
+                    ?? CusumLimit.Find(
+                        Workload(series, first), hazard?.Events, ratio, arguments.Get(FalseAlarm), (int)(long)arguments.Get(Bootstrap.Seed),
+                        workspace.Cancellation);
                 (double chart, string? alarm) = (double.NaN, null);
                 foreach (long day in Period.Day.Between(first, series.Keys[^1].Tick))
                 {
@@ -75,7 +95,12 @@ internal static class Cusum
                 }
                 summary.Add(group, limit, alarm, chart);
                 if (double.IsNaN(chart + limit))
-                    workspace.Notes.Add(double.IsNaN(chart) ? "There is no follow-up after the baseline yet." : "No events are expected, so there is no limit and no alarm.", group);
+                {
+                    string cause = double.IsNaN(chart)
+                        ? "There is no follow-up after the baseline yet."
+                        : "No events are expected, so there is no limit and no alarm.";
+                    workspace.Notes.Add(cause, group);
+                }
             }
             return (rows, summary);
         };
@@ -91,7 +116,8 @@ internal static class Cusum
     private static double Workload(Series series, long firstDay)
     {
         double Mean(long from, long to) =>
-            Enumerable.Range(0, series.Count).Where(i => series.Keys[i].Tick >= from && series.Keys[i].Tick <= to).Sum(i => series[i][CalendarFold.Expected]) / (to - from + 1);
+            Enumerable.Range(0, series.Count).Where(i => series.Keys[i].Tick >= from && series.Keys[i].Tick <= to)
+                .Sum(i => series[i][CalendarFold.Expected]) / (to - from + 1);
         double before = Mean(Math.Max(series.Keys[0].Tick, firstDay - DaysOfWorkload), firstDay - 1);
         return before > 0 ? before : Mean(firstDay, series.Keys[^1].Tick);
     }

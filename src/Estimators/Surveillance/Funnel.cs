@@ -17,7 +17,8 @@ internal static class Funnel
     private const double OuterTail = 0.001;
 
     public static readonly Estimator Entry = new(
-        "funnel", "Observed over expected events in each group of 'by', with control limits.", [.. Endpoint.Common, LogRank.Within, ReferenceRate.Parameter, Model.Terms], Prepare);
+        "funnel", "Observed over expected events in each group of 'by', with control limits.",
+        [.. Endpoint.Common, LogRank.Within, ReferenceRate.Parameter, Model.Terms], Prepare);
 
     private static Computation Prepare(Arguments arguments)
     {
@@ -48,7 +49,8 @@ internal static class Funnel
                 }
                 (double least, double most) = (Quantile(OuterTail, expected), Quantile(1 - OuterTail, expected));
                 rows.Add(
-                    group, observed, expected, observed / expected, Quantile(InnerTail, expected) / expected, Quantile(1 - InnerTail, expected) / expected, least / expected, most / expected,
+                    group, observed, expected, observed / expected, Quantile(InnerTail, expected) / expected, Quantile(1 - InnerTail, expected) / expected,
+                    least / expected, most / expected,
                     observed < least || observed > most, observed > most ? "high" : observed < least ? "low" : null);
             }
             return (rows, null);
@@ -59,7 +61,8 @@ internal static class Funnel
         workspace.Tally.Groups.GroupBy(entry => workspace.Hidden(entry.Group)).SelectMany(stratum =>
         {
             var hazard = PooledHazard.Of(RiskTable.Quietly(workspace, Tally.Sum([.. stratum.Select(entry => entry.Tally)]), timeline, endpoint));
-            return stratum.Select(entry => (Group: workspace.Shown(entry.Group), Counts: hazard.Compare(RiskTable.Quietly(workspace, entry.Tally, timeline, endpoint))));
+            return stratum.Select(
+                entry => (Group: workspace.Shown(entry.Group), Counts: hazard.Compare(RiskTable.Quietly(workspace, entry.Tally, timeline, endpoint))));
         })
         .GroupBy(part => part.Group, part => part.Counts).OrderBy(group => group.Key)
         .Select(group => (group.Key, group.Sum(part => part.Observed), group.Sum(part => part.Expected)));

@@ -25,7 +25,9 @@ internal static class Overview
                 Census census = group.Aggregate(default(Census), (sum, stratum) => sum.Plus(stratum.Copy.Census));
 
                 // A group has reported only as far as its slowest stratum.
-                long? day = calendar is null ? null : group.Select(stratum => stratum.Copy.HorizonTick).Where(tick => tick != History.Never).Min(tick => (long?)calendar.DayOf(tick));
+                long? day = calendar is null
+                    ? null
+                    : group.Select(stratum => stratum.Copy.HorizonTick).Where(tick => tick != History.Never).Min(tick => (long?)calendar.DayOf(tick));
                 long? today = calendar?.Zone.FromInstant((DateTime.UtcNow - DateTime.UnixEpoch).Ticks).Day;
                 string? horizon = day is null ? null : IsoTime.FormatDay(day.Value);
                 Value lag = day is null ? Value.Null : Math.Max(0, today!.Value - day.Value);

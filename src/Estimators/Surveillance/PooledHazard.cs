@@ -3,14 +3,18 @@ using CohortGrains.Estimators.Tallies;
 
 namespace CohortGrains.Estimators.Surveillance;
 
-/// <summary>A cumulative hazard by study time, from which expected events are read. <paramref name="Cumulative"/> starts with 0, before the first moment.</summary>
+/// <summary>
+/// A cumulative hazard by study time, from which expected events are read. <paramref name="Cumulative"/> starts with 0, before the first
+/// moment.
+/// </summary>
 internal sealed record PooledHazard(Moment[] Moments, double[] Cumulative, long Events)
 {
     public static PooledHazard Of(RiskTable table)
     {
         RiskStep[] steps = [.. table.EventSteps];
         double sum = 0;
-        return new PooledHazard([.. steps.Select(step => step.Moment)], [0, .. steps.Select(step => sum += step.Events / (double)step.AtRisk)], steps.Sum(step => step.Events));
+        return new PooledHazard(
+            [.. steps.Select(step => step.Moment)], [0, .. steps.Select(step => sum += step.Events / (double)step.AtRisk)], steps.Sum(step => step.Events));
     }
 
     /// <summary>The events expected of one subject at risk on (start, end].</summary>

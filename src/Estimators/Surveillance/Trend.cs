@@ -17,16 +17,19 @@ internal static class Trend
 
     private static readonly Parameter<Measure> MeasureParameter = Parameters.Choice(
         "measure",
-        "For those who entered in the period, the probability of being in 'state' at 'time', or of ever having reached it by then; or the rate during the period.",
+        "For those who entered in the period, the probability of being in 'state' at 'time', or of ever having reached it by then; "
+            + "or the rate during the period.",
         ("probability", Measure.Probability), ("ever", Measure.Ever), ("incidence", Measure.Incidence));
 
     private static readonly Parameter<int> State = Parameters.State("state", "The state whose probability is wanted, or whose entry is the event of the rate.");
     private static readonly Parameter<StudyTime> Time = Parameters.Time("time", "The study time of the probability.");
 
-    private static readonly Parameter[] OnlyForRates = [Endpoint.ToParameter, Endpoint.FromParameter, Timeline.StartParameter, Incidence.Per, Incidence.CountsFirstDay];
+    private static readonly Parameter[] OnlyForRates =
+        [Endpoint.ToParameter, Endpoint.FromParameter, Timeline.StartParameter, Incidence.Per, Incidence.CountsFirstDay];
 
     public static readonly Estimator Entry = new(
-        "trend", "A probability or a rate for each week, month or quarter.", [Every, MeasureParameter, State, Time, .. OnlyForRates, Confidence.Level, Confidence.ProbabilityInterval], Prepare);
+        "trend", "A probability or a rate for each week, month or quarter.",
+        [Every, MeasureParameter, State, Time, .. OnlyForRates, Confidence.Level, Confidence.ProbabilityInterval], Prepare);
 
     private enum Measure
     {
@@ -49,7 +52,10 @@ internal static class Trend
         if (arguments.Has(State))
             arguments.Forbid(Endpoint.ToParameter, "together with state");
         var endpoint = Endpoint.Read(arguments, arguments.Optional(State) is { } state ? [state] : null);
-        var fold = new CalendarFold(endpoint.Shape, arguments.Get(Every), FirstDay: Incidence.ReadFirstDay(arguments)) { After = arguments.Optional(Timeline.StartParameter) };
+        var fold = new CalendarFold(endpoint.Shape, arguments.Get(Every), FirstDay: Incidence.ReadFirstDay(arguments))
+        {
+            After = arguments.Optional(Timeline.StartParameter),
+        };
         return workspace =>
         {
             endpoint.NoteDependence(workspace.Notes);
@@ -60,7 +66,8 @@ internal static class Trend
                 {
                     ReadOnlySpan<double> sums = Array.BinarySearch(series.Keys, new Moment(period)) is >= 0 and var place ? series[place] : [0, 0, 0];
                     (double events, double exposure) = (sums[CalendarFold.Observed], sums[CalendarFold.Expected]);
-                    Estimate rate = Incidence.Rate(events, exposure, arguments.Get(Incidence.Per), new PoissonLimits(CountInterval.Exact, arguments.Get(Confidence.Level)));
+                    Estimate rate = Incidence.Rate(
+                        events, exposure, arguments.Get(Incidence.Per), new PoissonLimits(CountInterval.Exact, arguments.Get(Confidence.Level)));
                     rows.Add(group, IsoTime.FormatDay(period), sums[CalendarFold.Subjects], events, exposure, rate.Value, rate.Se, rate.Lower, rate.Upper);
                     if (exposure == 0)
                         workspace.Notes.Add("A period without time at risk has no rate.");
@@ -108,7 +115,8 @@ internal static class Trend
     }
 
     /// <summary>Undefined if follow-up ended before the time while some of the outcome was still open.</summary>
-    private static Estimate Probability(Workspace workspace, Tally tally, Timeline timeline, StateDiagram diagram, Confidence confidence, int state, int? endsIn)
+    private static Estimate Probability(
+        Workspace workspace, Tally tally, Timeline timeline, StateDiagram diagram, Confidence confidence, int state, int? endsIn)
     {
         var table = new Table("time", "state", "atRisk", "estimate", "se", "lower", "upper");
         new StateWriter(workspace.Scratch(), GroupKey.Everyone, tally, timeline, diagram, from: null) { Confidence = confidence, Rows = table }.Run();

@@ -48,7 +48,9 @@ internal sealed class CohortDocuments(IAttachments attachments, string cohortId,
         if (kind == AttachmentKinds.Rates)
             return RateTableJson.Parse(body);
         SharedTally tally = TallyReader.Parse(body);
-        return new ReportedSource(new Source(name, tally, definition), new SourceReport(name, tally.Generated, tally.Subjects, tally.Horizon, tally.Disclosure.Grid, tally.Disclosure.MinCell));
+        return new ReportedSource(
+            new Source(name, tally, definition),
+            new SourceReport(name, tally.Generated, tally.Subjects, tally.Horizon, tally.Disclosure.Grid, tally.Disclosure.MinCell));
     }
 
     private Dictionary<string, T> All<T>() => _copies.Where(copy => copy.Value.Parsed is T).ToDictionary(copy => copy.Key.Name, copy => (T)copy.Value.Parsed);

@@ -25,7 +25,8 @@ internal sealed class Callers(KeyRing keys, AccessOptions options)
         if (!keys.AreRequired)
             return Caller.Local;
         string token = Token(http.Request)
-            ?? throw Denial.Unknown(http, "This server needs an access key, in the header 'Authorization: Bearer KEY'. The cohort program takes it as --key or COHORT_KEY.");
+            ?? throw Denial.Unknown(
+                http, "This server needs an access key, in the header 'Authorization: Bearer KEY'. The cohort program takes it as --key or COHORT_KEY.");
         if (options.Oidc is { } oidc && !token.StartsWith(KeySecret.Prefix, StringComparison.Ordinal))
             return await OidcTokens.Identify(http, oidc);
         string hash = KeySecret.Hash(token);

@@ -20,7 +20,8 @@ internal static partial class Listening
             if (!keysAreRequired)
             {
                 throw RefusalException.Invalid(
-                    $"With no access key a server listens only on loopback; got {Wording.Quote(url)}. Run 'cohort keys create' first, or give --oidc-authority.");
+                    $"With no access key a server listens only on loopback; got {Wording.Quote(url)}. "
+                        + "Run 'cohort keys create' first, or give --oidc-authority.");
             }
             if (!IsHttps(url))
                 LogClearText(logger, url);

@@ -79,7 +79,8 @@ internal static class OidcTokens
     {
         try
         {
-            await http.RequestServices.GetRequiredService<IOptionsMonitor<JwtBearerOptions>>().Get(Scheme).ConfigurationManager!.GetConfigurationAsync(http.RequestAborted);
+            await http.RequestServices.GetRequiredService<IOptionsMonitor<JwtBearerOptions>>()
+                .Get(Scheme).ConfigurationManager!.GetConfigurationAsync(http.RequestAborted);
         }
         catch (InvalidOperationException error)
         {

@@ -12,7 +12,8 @@ internal static class RouteNeeds
     public static T NeedsNoKey<T>(this T route)
         where T : IEndpointConventionBuilder => route.WithMetadata(new RouteNeed(Role: null));
 
-    public static Rights Rights(this HttpContext http) => (http.Features.Get<Caller>() ?? throw new InvalidOperationException("This route needs no key.")).Rights;
+    public static Rights Rights(this HttpContext http) =>
+        (http.Features.Get<Caller>() ?? throw new InvalidOperationException("This route needs no key.")).Rights;
 
     /// <summary>Whether a cohort's limits for readers apply to the caller.</summary>
     public static bool IsReader(this HttpContext http) => http.Rights().Role == Role.Reader;

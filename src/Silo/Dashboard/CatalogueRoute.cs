@@ -14,7 +14,8 @@ internal static class CatalogueRoute
     // It says nothing of any cohort or stratum, so no limit of a key has anything to hide.
     public static void MapCatalogueRoute(this IEndpointRouteBuilder routes) =>
         routes.MapGet("/v1/estimators", List).Needs(Role.Reader, Applies.CohortLimit | Applies.StrataLimit)
-            .Documented("listEstimators", "List the estimators with their parameters.", operation => operation.Returns(200, "The catalogue.", Schemas.Catalogue));
+            .Documented(
+                "listEstimators", "List the estimators with their parameters.", operation => operation.Returns(200, "The catalogue.", Schemas.Catalogue));
 
     private static Task List(HttpRequest request, HttpResponse response)
     {

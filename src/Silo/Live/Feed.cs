@@ -57,7 +57,9 @@ internal sealed class Feed(ICoordinatorGrain coordinator, EstimateRequest reques
             try
             {
                 VersionedAnswer result = await coordinator.Estimate(request, new(_latest is null ? [] : [_latest.Version]), cancellation);
-                var reading = new Reading(number, result.Version, result.Answer is { } answer ? AnswerJson.Write(answer with { Notes = [.. notes, .. answer.Notes] }) : _latest!.Json);
+                var reading = new Reading(number, result.Version, result.Answer is { } answer
+                    ? AnswerJson.Write(answer with { Notes = [.. notes, .. answer.Notes] })
+                    : _latest!.Json);
                 lock (_lock)
                     (_latest, _presentLook) = (reading, null);
                 look.SetResult(reading);

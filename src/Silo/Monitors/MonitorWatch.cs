@@ -36,13 +36,16 @@ internal sealed partial class MonitorWatch(CohortDirectory directory, IJournal j
                 if (await journal.Attachments.Read(cohort.Record.Id, head.Kind, head.Name) is not { } body)
                     continue;
                 query = MonitorJson.Parse(body);
-                Answer? known = _latest.GetValueOrDefault(cohort.Record.Name)?.FirstOrDefault(state => state.Query?.Parameters.SequenceEqual(query.Parameters) == true)?.Answer;
-                VersionedAnswer result = await grains.GetGrain<ICoordinatorGrain>(cohort.Record.Name).Estimate(query, new(known is null ? [] : [known.Version]), cancellation);
+                Answer? known = _latest.GetValueOrDefault(cohort.Record.Name)?.FirstOrDefault(
+                    state => state.Query?.Parameters.SequenceEqual(query.Parameters) == true)?.Answer;
+                VersionedAnswer result = await grains.GetGrain<ICoordinatorGrain>(cohort.Record.Name)
+                    .Estimate(query, new(known is null ? [] : [known.Version]), cancellation);
                 Answer chart = result.Answer is { } answer ? answer with { Rows = new Table() } : known!;
 
                 // A monitor that watches nothing must not pass for one that finds nothing.
                 bool watches = chart.Summary.Column("limit").Any(limit => limit.Number is not null);
-                states.Add(new MonitorState(head.Name, query, chart, watches ? null : "No group has a chart with a limit, so there can be no alarm. The notes say why."));
+                states.Add(new MonitorState(
+                    head.Name, query, chart, watches ? null : "No group has a chart with a limit, so there can be no alarm. The notes say why."));
             }
             catch (Exception error) when (!cancellation.IsCancellationRequested)
             {

@@ -6,18 +6,11 @@ namespace CohortGrains.Silo.OpenApi;
 /// <summary>Describes routes for /openapi/v1.json. Our routes read and write their own bodies, so nothing can be inferred from their types.</summary>
 internal static class Operations
 {
-    public static IServiceCollection AddCohortOpenApi(this IServiceCollection services) => services.AddOpenApi(options => options.AddDocumentTransformer((document, _, _) =>
-    {
-        document.Info = new OpenApiInfo { Title = "CohortGrains", Version = "1", Description = "Live survival and multi-state estimates from streamed patient events." };
-        document.Servers = [new OpenApiServer { Url = "/" }];
-        document.Tags = null;
-        document.AddSecurityScheme();
-        foreach ((string name, OpenApiSchema schema) in Schemas.Components)
-            document.AddComponent(name, schema);
-        return Task.CompletedTask;
-    }));
+    public static IServiceCollection AddCohortOpenApi(this IServiceCollection services) =>
+        services.AddOpenApi(options => options.AddDocumentTransformer((document, _, _) => DescribeServer(document)));
 
-    public static RouteHandlerBuilder Documented(this RouteHandlerBuilder route, string id, string summary, Func<OpenApiOperation, OpenApiOperation> describe) =>
+    public static RouteHandlerBuilder Documented(
+        this RouteHandlerBuilder route, string id, string summary, Func<OpenApiOperation, OpenApiOperation> describe) =>
         route.AddOpenApiOperationTransformer((operation, context, _) =>
         {
             (operation.OperationId, operation.Summary, operation.Tags, operation.Responses) = (id, summary, null, []);
@@ -52,11 +45,28 @@ internal static class Operations
     }
 
     /// <summary>A second call for the same status adds a media type and keeps the first description.</summary>
-    public static OpenApiOperation Returns(this OpenApiOperation operation, int status, string description, IOpenApiSchema? schema = null, string mediaType = Exchange.Json) =>
+    public static OpenApiOperation Returns(
+        this OpenApiOperation operation, int status, string description, IOpenApiSchema? schema = null, string mediaType = Exchange.Json) =>
         operation.Respond(status.ToString(CultureInfo.InvariantCulture), description, schema, mediaType);
 
     public static OpenApiOperation Refuses(this OpenApiOperation operation, int status, string description) =>
         operation.Returns(status, description, Schemas.Problem, Exchange.ProblemJson);
+
+    private static Task DescribeServer(OpenApiDocument document)
+    {
+        document.Info = new OpenApiInfo
+        {
+            Title = "CohortGrains",
+            Version = "1",
+            Description = "Live survival and multi-state estimates from streamed patient events.",
+        };
+        document.Servers = [new OpenApiServer { Url = "/" }];
+        document.Tags = null;
+        document.AddSecurityScheme();
+        foreach ((string name, OpenApiSchema schema) in Schemas.Components)
+            document.AddComponent(name, schema);
+        return Task.CompletedTask;
+    }
 
     private static OpenApiOperation Respond(this OpenApiOperation operation, string status, string description, IOpenApiSchema? schema, string mediaType)
     {

@@ -67,7 +67,9 @@ internal static class Schemas
             ("transitions", ListOf(ListOf(Text))),
             ("strata", ListOf(Text)),
             ("covariates", MapOf(OneOf(["category", "number"]))),
-            ("clock", Object(("kind", OneOf(["calendar", "numeric"])), ("unit", OneOf(CalendarClock.Units)), ("resolution", OneOf(CalendarClock.Resolutions)), ("zone", Text))),
+            ("clock", Object(
+                ("kind", OneOf(["calendar", "numeric"])), ("unit", OneOf(CalendarClock.Units)), ("resolution", OneOf(CalendarClock.Resolutions)),
+                ("zone", Text))),
             ("readers", Object(("minGroup", Whole), ("minAtRisk", Whole))),
             ("name", ReadOnly(Text)),
             ("subjects", ReadOnly(Whole)),
@@ -127,7 +129,8 @@ internal static class Schemas
 
     public static OpenApiSchema ListOf(IOpenApiSchema items) => new() { Type = JsonSchemaType.Array, Items = items };
 
-    public static OpenApiSchema OneOf(IEnumerable<string> choices) => new() { Type = JsonSchemaType.String, Enum = [.. choices.Select(choice => (JsonNode)choice)] };
+    public static OpenApiSchema OneOf(IEnumerable<string> choices) =>
+        new() { Type = JsonSchemaType.String, Enum = [.. choices.Select(choice => (JsonNode)choice)] };
 
     private static OpenApiSchemaReference Reference([System.Runtime.CompilerServices.CallerMemberName] string name = "") => new(name);
 

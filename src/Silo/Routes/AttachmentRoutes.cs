@@ -80,9 +80,13 @@ internal abstract class AttachmentRoutes(string kind, string noun, string operat
         Admit(http, document);
         Names.CheckList(kind, [document], most: 1, forbidden: ",/%");
         Cohort cohort = await directory.Find(name);
-        (ReadOnlyMemory<byte> stored, IReadOnlyList<string> notes, long stamp) = await Accept(http, cohort, document, await http.Request.ReadBody(Limits.MaxRequestBytes));
+        (ReadOnlyMemory<byte> stored, IReadOnlyList<string> notes, long stamp) = await Accept(
+            http, cohort, document, await http.Request.ReadBody(Limits.MaxRequestBytes));
         if (stored.Length > Limits.MaxRequestBytes)
-            throw new RefusalException(Refusal.TooLarge, $"A {noun} may have at most {Wording.Number(Limits.MaxRequestBytes)} bytes as JSON; got {Wording.Number(stored.Length)}.");
+        {
+            throw new RefusalException(
+                Refusal.TooLarge, $"A {noun} may have at most {Wording.Number(Limits.MaxRequestBytes)} bytes as JSON; got {Wording.Number(stored.Length)}.");
+        }
         bool isNew = !(await NamesIn(journal, cohort)).Contains(document);
         if (!await journal.Attachments.TryPut(cohort.Record.Id, kind, document, stored.ToArray(), stamp))
             throw new RefusalException(Refusal.Conflict, $"The stored {noun} {Wording.Quote(document)} is newer than this one, and stays.");
@@ -102,7 +106,8 @@ internal abstract class AttachmentRoutes(string kind, string noun, string operat
     {
         Admit(http, document);
         Cohort cohort = await directory.Find(name);
-        await http.Response.Send(await journal.Attachments.Read(cohort.Record.Id, kind, document) ?? throw await Missing(journal, cohort, document), Exchange.Json);
+        await http.Response.Send(
+            await journal.Attachments.Read(cohort.Record.Id, kind, document) ?? throw await Missing(journal, cohort, document), Exchange.Json);
     }
 
     private async Task Delete(string name, string document, HttpContext http, CohortDirectory directory, IJournal journal)

@@ -33,7 +33,8 @@ internal static class CohortRoutes
     private static async Task List(HttpContext http, CohortDirectory directory)
     {
         http.Request.Accept();
-        Cohort[] cohorts = [.. (await directory.List()).Where(cohort => http.Rights().Covers(cohort.Record.Name) && http.StrataLimit().Fits(cohort.Definition))];
+        Cohort[] cohorts =
+            [.. (await directory.List()).Where(cohort => http.Rights().Covers(cohort.Record.Name) && http.StrataLimit().Fits(cohort.Definition))];
         await http.Response.SendObject(json => json.WriteArray("cohorts", cohorts, cohort =>
         {
             json.WriteStartObject();
@@ -50,7 +51,10 @@ internal static class CohortRoutes
         {
             // All sites share the definition. One may restate it, as an import does.
             if (!await directory.AlreadyHas(name, proposed) || !http.StrataLimit().Fits(proposed))
-                throw Denial.Forbidden("A key that is limited to strata cannot create a cohort or change its definition. Ask for that from a writer without such a limit.");
+            {
+                throw Denial.Forbidden(
+                    "A key that is limited to strata cannot create a cohort or change its definition. Ask for that from a writer without such a limit.");
+            }
         }
         else if (await directory.Define(name, proposed))
         {
@@ -67,7 +71,10 @@ internal static class CohortRoutes
         Cohort cohort = await directory.Find(name);
         CohortCounts counts = await grains.GetGrain<ICoordinatorGrain>(name).Count(new(http.StrataLimit().Narrow(cohort.Definition, [])));
         if (http.IsReader() && cohort.Definition.Readers is { MinGroup: > 1 and var least } && counts.Subjects < least)
-            throw Denial.Forbidden($"Readers get no counts of fewer than {Wording.Count(least, "subject")} from this cohort. GET /v1/cohorts has its definition.");
+        {
+            throw Denial.Forbidden(
+                $"Readers get no counts of fewer than {Wording.Count(least, "subject")} from this cohort. GET /v1/cohorts has its definition.");
+        }
         await http.Response.SendObject(json =>
         {
             WriteCohort(json, cohort);
@@ -86,7 +93,10 @@ internal static class CohortRoutes
 
         // Clients and Kestrel both shorten "{name}/subjects/.." to "{name}/", which would turn an erasure into this request.
         if (http.Request.Path.Value is [.., '/'])
-            throw RefusalException.Invalid($"The path ends in '/', as it does when a subject's id is '..'. Nothing was deleted. The whole cohort is at /v1/cohorts/{name}.");
+        {
+            throw RefusalException.Invalid(
+                $"The path ends in '/', as it does when a subject's id is '..'. Nothing was deleted. The whole cohort is at /v1/cohorts/{name}.");
+        }
         await directory.Delete(name);
         http.Response.StatusCode = StatusCodes.Status204NoContent;
     }

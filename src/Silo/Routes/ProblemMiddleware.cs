@@ -21,7 +21,10 @@ internal sealed partial class ProblemMiddleware(RequestDelegate next, ILogger<Pr
         {
             await next(context);
             if (!context.Response.HasStarted && context.Response.StatusCode is StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed)
-                await context.Response.SendProblem(context.Response.StatusCode, $"There is no route {context.Request.Method} {context.Request.Path}. /openapi/v1.json lists them.");
+            {
+                await context.Response.SendProblem(
+                    context.Response.StatusCode, $"There is no route {context.Request.Method} {context.Request.Path}. /openapi/v1.json lists them.");
+            }
         }
         catch (Exception) when (context.RequestAborted.IsCancellationRequested)
         {

@@ -18,7 +18,10 @@ internal sealed class RateRoutes() : AttachmentRoutes(AttachmentKinds.Rates, "ta
     {
         (CohortDefinition definition, List<string> notes) = (cohort.Definition, []);
         if (definition.Covariates.Any(covariate => covariate.Name.Equals(document, StringComparison.OrdinalIgnoreCase)))
-            throw RefusalException.Invalid($"The cohort has a covariate {Wording.Quote(document)}, and 'rate' could then mean either. Give the table another name.");
+        {
+            throw RefusalException.Invalid(
+                $"The cohort has a covariate {Wording.Quote(document)}, and 'rate' could then mean either. Give the table another name.");
+        }
         RateTable table = RateFile.ReadUpload(body, new Findings(notes.Add));
         ReferenceRate.Of(document, table, definition);
         return Task.FromResult(new Accepted(RateTableJson.Write(table), notes));

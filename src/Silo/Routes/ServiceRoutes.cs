@@ -17,8 +17,10 @@ internal static class ServiceRoutes
         routes.MapPageRoutes();
         routes.MapCatalogueRoute();
         routes.MapUploadRoutes();
-        routes.MapGet("/health/live", Live).NeedsNoKey().Documented("live", "200 while the process runs, whatever the database does.", operation => operation.Returns(200, "Alive."));
-        routes.MapGet("/health/ready", Ready).NeedsNoKey().Documented("ready", "200 while the silo is a member of its cluster and reaches the database.", operation => operation
+        routes.MapGet("/health/live", Live).NeedsNoKey()
+            .Documented("live", "200 while the process runs, whatever the database does.", operation => operation.Returns(200, "Alive."));
+        routes.MapGet("/health/ready", Ready).NeedsNoKey()
+            .Documented("ready", "200 while the silo is a member of its cluster and reaches the database.", operation => operation
             .Returns(200, "Ready.").Refuses(503, "Not ready."));
     }
 

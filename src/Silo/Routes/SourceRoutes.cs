@@ -28,7 +28,10 @@ internal sealed class SourceRoutes() : AttachmentRoutes(AttachmentKinds.Sources,
         SharedTally tally = TallyReader.Parse(body);
         List<string> notes = [.. tally.RequireFit(cohort.Definition)];
         if (tally.Generated > DateTimeOffset.UtcNow + MostAhead)
-            throw RefusalException.Invalid($"The tally was generated in the future, at {tally.Generated.ToString("u", CultureInfo.InvariantCulture)}. Check the site's clock.");
+        {
+            throw RefusalException.Invalid(
+                $"The tally was generated in the future, at {tally.Generated.ToString("u", CultureInfo.InvariantCulture)}. Check the site's clock.");
+        }
         if (cohort.Definition.HasName(Source.GroupingName))
             notes.Add($"The cohort has its own '{Source.GroupingName}', so by and where cannot tell the sources apart.");
         return Task.FromResult(new Accepted(TallyWriter.Write(tally), notes, tally.Generated.UtcTicks));

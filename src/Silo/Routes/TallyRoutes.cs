@@ -11,7 +11,8 @@ namespace CohortGrains.Silo.Routes;
 /// <summary>A site's counts, for a centre to pool.</summary>
 internal static class TallyRoutes
 {
-    public static void MapTallyRoutes(this RouteGroupBuilder cohorts) => cohorts.MapGet("/{name}/tally", Send).Needs(Role.Reader, Applies.StrataLimit, audit: AuditLog.Tally)
+    public static void MapTallyRoutes(this RouteGroupBuilder cohorts) =>
+        cohorts.MapGet("/{name}/tally", Send).Needs(Role.Reader, Applies.StrataLimit, audit: AuditLog.Tally)
         .Documented("getTally", "Counts by stratum, state and study time, with no subject in them.", operation => TallyRequest.Parameters
             .Aggregate(operation, (described, parameter) => described.Query(parameter.Name, parameter.Help, Schemas.Of(parameter)))
             .Returns(200, "The tally.", Schemas.Tally));
@@ -22,7 +23,9 @@ internal static class TallyRoutes
         if (http.IsLimitedReader(cohort.Definition))
             throw Denial.Forbidden("This cohort limits what readers see, so its tally needs the role writer.");
         StrataLimit limit = http.StrataLimit();
-        var order = new TallyOrder(limit.NarrowQuery(cohort.Definition, http.Request.Parameters()), options.TallyFloor.Grid, options.TallyFloor.MinCell, limit.IsSet ? [limit.Note] : []);
+        var order = new TallyOrder(
+            limit.NarrowQuery(cohort.Definition, http.Request.Parameters()), options.TallyFloor.Grid, options.TallyFloor.MinCell,
+            limit.IsSet ? [limit.Note] : []);
         await http.Response.Send((await grains.GetGrain<ICoordinatorGrain>(name).Tally(order)).Value, Exchange.Json);
     }
 }

@@ -52,7 +52,8 @@ internal sealed class Instruments : IDisposable
     {
         _meter.CreateObservableGauge(
             StratumLag,
-            () => survey.Cohorts.SelectMany(cohort => Lags(cohort).Select(lag => new Measurement<double>(lag.Seconds, CohortLabel(cohort.Name), Label("stratum", lag.Stratum)))),
+            () => survey.Cohorts.SelectMany(
+                cohort => Lags(cohort).Select(lag => new Measurement<double>(lag.Seconds, CohortLabel(cohort.Name), Label("stratum", lag.Stratum)))),
             "s", "How far the stratum's horizon is behind the present.");
         _meter.CreateObservableGauge(
             "cohort.horizon.lag",
@@ -67,7 +68,8 @@ internal sealed class Instruments : IDisposable
             "cohort.strata.unread",
             () => survey.Cohorts.Select(cohort => new Measurement<int>(cohort.Unread, CohortLabel(cohort.Name))),
             "{stratum}", "Strata whose latest events the gauges do not reflect yet.");
-        _meter.CreateObservableGauge("cohort.survey.age", () => survey.Age.TotalSeconds, "s", "The time since the gauges were last checked against the journal.");
+        _meter.CreateObservableGauge(
+            "cohort.survey.age", () => survey.Age.TotalSeconds, "s", "The time since the gauges were last checked against the journal.");
 
         IEnumerable<(string Stratum, double Seconds)> Lags(CohortVitals cohort) => cohort.Lags(time.GetUtcNow().UtcDateTime);
     }
@@ -80,7 +82,8 @@ internal sealed class Instruments : IDisposable
             description: "1 if the group's chart has reached its limit.");
         _meter.CreateObservableGauge(
             "cohort.monitor.failing",
-            () => All().Select(monitor => new Measurement<int>(monitor.State.Error is null ? 0 : 1, CohortLabel(monitor.Cohort), Label("monitor", monitor.State.Name))),
+            () => All().Select(
+                monitor => new Measurement<int>(monitor.State.Error is null ? 0 : 1, CohortLabel(monitor.Cohort), Label("monitor", monitor.State.Name))),
             description: "1 if the monitor cannot be evaluated.");
 
         IEnumerable<(string Cohort, MonitorState State)> All() => monitors.Latest.SelectMany(cohort => cohort.Value.Select(state => (cohort.Key, state)));

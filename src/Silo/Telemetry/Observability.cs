@@ -34,7 +34,8 @@ internal static class Observability
         var instruments = new Instruments();
         AddTraces(builder, telemetry);
         AddMetrics(builder, telemetry, instruments);
-        return new ObservedJournal(journal, builder.Services.Any(service => !service.IsKeyedService && service.ImplementationInstance is PostgresDatabase) ? "postgresql" : "sqlite", instruments);
+        bool isPostgres = builder.Services.Any(service => !service.IsKeyedService && service.ImplementationInstance is PostgresDatabase);
+        return new ObservedJournal(journal, isPostgres ? "postgresql" : "sqlite", instruments);
     }
 
     /// <summary>The scrape is an endpoint, so that access control comes before it.</summary>
@@ -48,13 +49,20 @@ internal static class Observability
         var survey = app.Services.GetRequiredService<Survey>();
         instruments.Observe(survey, app.Services.GetRequiredService<TimeProvider>());
         app.UseMiddleware<RequestMetrics>();
-        app.MapPrometheusScrapingEndpoint(ScrapePath, meterProvider: null, optionsName: null, configureBranchedPipeline: scrape => scrape.Use(async (context, next) =>
+        app.MapPrometheusScrapingEndpoint(ScrapePath, meterProvider: null, optionsName: null, configureBranchedPipeline: scrape => scrape.Use(BeforeScrape));
+
+        async Task BeforeScrape(HttpContext context, RequestDelegate next)
         {
-            if (context.IsReader() && (await app.Services.GetRequiredService<Grains.Cohorts.CohortDirectory>().List()).Any(cohort => cohort.Definition.Readers is { IsSet: true }))
-                throw Denial.Forbidden("A cohort hides small groups from readers, and metrics tell of every stratum and monitor, so they need the role writer.");
-            await Task.WhenAll(survey.Refresh(), monitors.Refresh()).WaitAsync(SurveyPatience, context.RequestAborted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var directory = app.Services.GetRequiredService<Grains.Cohorts.CohortDirectory>();
+            if (context.IsReader() && (await directory.List()).Any(cohort => context.IsLimitedReader(cohort.Definition)))
+            {
+                throw Denial.Forbidden(
+                    "A cohort hides small groups from readers, and metrics tell of every stratum and monitor, so they need the role writer.");
+            }
+            await Task.WhenAll(survey.Refresh(), monitors.Refresh()).WaitAsync(SurveyPatience, context.RequestAborted)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await next(context);
-        }));
+        }
     }
 
     private static void AddTraces(WebApplicationBuilder builder, OpenTelemetryBuilder telemetry)

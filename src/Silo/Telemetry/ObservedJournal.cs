@@ -20,17 +20,20 @@ internal sealed class ObservedJournal(IJournal journal, string system, Instrumen
 
     public Task<bool> TryRevise(CohortRecord cohort, string definition) => Traced("journal revise cohort", () => journal.TryRevise(cohort, definition));
 
-    public Task<bool> TryReplaceEmpty(CohortRecord cohort, string definition) => Traced("journal replace cohort", () => journal.TryReplaceEmpty(cohort, definition));
+    public Task<bool> TryReplaceEmpty(CohortRecord cohort, string definition) =>
+        Traced("journal replace cohort", () => journal.TryReplaceEmpty(cohort, definition));
 
     public Task Delete(string cohortId) => Traced("journal delete cohort", () => Finished(journal.Delete(cohortId)));
 
-    public Task<bool> TryRegisterStrata(string cohortId, IReadOnlyList<string> keys) => Traced("journal register strata", () => journal.TryRegisterStrata(cohortId, keys));
+    public Task<bool> TryRegisterStrata(string cohortId, IReadOnlyList<string> keys) =>
+        Traced("journal register strata", () => journal.TryRegisterStrata(cohortId, keys));
 
     public Task<CohortChanges?> ReadChanges(string name, CohortChanges? known) => Traced("journal read changes", () => journal.ReadChanges(name, known));
 
     public Task<StoredStratum?> ReadStratum(string cohortId, string key) => Traced("journal read stratum", () => journal.ReadStratum(cohortId, key));
 
-    public Task<bool> IsCurrent(StratumAddress stratum, long sequence, int revision) => Traced("journal check fence", () => journal.IsCurrent(stratum, sequence, revision));
+    public Task<bool> IsCurrent(StratumAddress stratum, long sequence, int revision) =>
+        Traced("journal check fence", () => journal.IsCurrent(stratum, sequence, revision));
 
     public async Task<bool> TryAppend(StratumAddress stratum, long sequence, byte[] batch)
     {

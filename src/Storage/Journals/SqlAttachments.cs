@@ -8,8 +8,13 @@ namespace CohortGrains.Storage.Journals;
 internal sealed class SqlAttachments(IDatabase database) : IAttachments
 {
     public Task<IReadOnlyList<AttachmentHead>> List(string cohortId) => database.Read<IReadOnlyList<AttachmentHead>>(async sql =>
-        [.. (await sql.Query("SELECT kind, name, changed FROM attachments WHERE cohort = $1", row => new AttachmentHead(row.GetString(0), row.GetString(1), row.GetInt64(2)), cohortId))
-            .OrderBy(head => head.Name, StringComparer.Ordinal)]);
+    {
+        var heads = await sql.Query(
+            "SELECT kind, name, changed FROM attachments WHERE cohort = $1",
+            row => new AttachmentHead(row.GetString(0), row.GetString(1), row.GetInt64(2)),
+            cohortId);
+        return [.. heads.OrderBy(head => head.Name, StringComparer.Ordinal)];
+    });
 
     public Task<byte[]?> Read(string cohortId, string kind, string name) => database.ReadSnapshot(async sql => (await sql.Query(
         "SELECT body, checksum FROM attachments WHERE cohort = $1 AND kind = $2 AND name = $3",

@@ -4,7 +4,10 @@ using CohortGrains.Intake.Tables;
 
 namespace CohortGrains.Silo.Dashboard.Uploads;
 
-/// <summary>A first guess at what a table's columns hold, from their names and first rows. It is only ever shown; an import takes what the user sends.</summary>
+/// <summary>
+/// A first guess at what a table's columns hold, from their names and first rows. It is only ever shown; an import takes what the user
+/// sends.
+/// </summary>
 internal static partial class ColumnGuess
 {
     public static List<(string Parameter, string Value)> Of(IReadOnlyList<string> columns, IReadOnlyList<string[]> rows)

@@ -36,7 +36,11 @@ internal static class ReadingParameters
     public static IntakeOptions Read(ILookup<string, string> given) => new()
     {
         Strata = [.. given["strata"]],
-        Covariates = [.. given["covariates"].Select(name => new WantedCovariate(name, null)), .. given["categories"].Select(name => new WantedCovariate(name, CovariateKind.Category))],
+        Covariates =
+        [
+            .. given["covariates"].Select(name => new WantedCovariate(name, null)),
+            .. given["categories"].Select(name => new WantedCovariate(name, CovariateKind.Category)),
+        ],
         Table = Table(given),
         Cells = new CellOptions
         {

@@ -64,7 +64,8 @@ internal sealed class Upload : IDisposable
     /// <exception cref="RefusalException">It cannot be read in this way.</exception>
     public (IEventSource Source, long Events, EventChunk First) Check(IntakeOptions options, CohortDefinition? existing, CancellationToken cancellation)
     {
-        IEventSource source = _files.Open(options with { Definition = existing, RowTag = options.Columns.NumbersRows ? $"-{_files.Fingerprint()}" : "" }, new Findings(_findings.Add));
+        IEventSource source = _files.Open(
+            options with { Definition = existing, RowTag = options.Columns.NumbersRows ? $"-{_files.Fingerprint()}" : "" }, new Findings(_findings.Add));
         var bad = new BadRows(skip: null);
         (long events, EventChunk? first) = (0, null);
         foreach (EventChunk chunk in source.Read(bad).Where(chunk => chunk.Events > 0))

@@ -53,8 +53,9 @@ internal static class UploadRoutes
             try
             {
                 (IReadOnlyList<string> columns, List<string[]> rows) = upload.Peek(ReadingParameters.Table(given));
+                bool IsOpen(string parameter) => !given.Contains(parameter) && (existing is null || parameter is not ("strata" or "covariates"));
                 ILookup<string, string> reading = given.Where(p => p.Key != "guess").SelectMany(p => p.Select(value => (Parameter: p.Key, Value: value)))
-                    .Concat(guesses ? ColumnGuess.Of(columns, rows).Where(p => !given.Contains(p.Parameter) && (existing is null || p.Parameter is not ("strata" or "covariates"))) : [])
+                    .Concat(guesses ? ColumnGuess.Of(columns, rows).Where(p => IsOpen(p.Parameter)) : [])
                     .ToLookup(p => p.Parameter, p => p.Value);
                 WriteTable(json, columns, rows, reading);
                 (IEventSource source, long events, EventChunk first) = upload.Check(Options(reading, hasEvents), existing, http.RequestAborted);
@@ -64,7 +65,9 @@ internal static class UploadRoutes
             {
                 error = upload.WithoutFolder(refusal.Message);
             }
-            json.WriteStrings("findings", existing is null ? upload.Findings : upload.Findings.Prepend($"The cohort '{name}' exists. The file is added to it, under its definition."));
+            json.WriteStrings("findings", existing is null
+                ? upload.Findings
+                : upload.Findings.Prepend($"The cohort '{name}' exists. The file is added to it, under its definition."));
             json.WriteString("error", error);
         });
     }
@@ -82,7 +85,8 @@ internal static class UploadRoutes
                 await directory.Define(name, source.Definition);
             foreach (EventChunk chunk in source.Read(new BadRows(skip: null)).Where(chunk => chunk.Events > 0))
             {
-                IngestionResult result = await ingestion.Ingest(name, Lines(source, chunk), false, source.Replaces.Count > 0 ? [.. source.Replaces] : null, null);
+                IngestionResult result = await ingestion.Ingest(
+                    name, Lines(source, chunk), false, source.Replaces.Count > 0 ? [.. source.Replaces] : null, null);
                 if (result.WhyNothingStored is { } cause)
                     throw RefusalException.Invalid($"The import stopped after {Wording.Count(accepted + duplicates, "event")}. Of the next part: {cause}");
                 (accepted, duplicates) = (accepted + result.Accepted, duplicates + result.Duplicates);
@@ -109,7 +113,8 @@ internal static class UploadRoutes
     {
         IntakeOptions options = ReadingParameters.Read(reading);
         return options.Columns.NumbersRows && cohortHasEvents
-            ? throw RefusalException.Invalid("The cohort has subjects, and without a subject column these rows could count them twice. Name that column, or choose a new cohort.")
+            ? throw RefusalException.Invalid(
+                "The cohort has subjects, and without a subject column these rows could count them twice. Name that column, or choose a new cohort.")
             : options;
     }
 
