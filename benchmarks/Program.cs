@@ -1,22 +1,35 @@
-using CohortGrains.Benchmarks;
-using CohortGrains.Estimators;
+using System.CommandLine;
+using CohortGrains.Benchmarks.Harness;
+using CohortGrains.Benchmarks.Peers;
+using CohortGrains.Benchmarks.Service;
 
-int[] sizes = [.. args.Select(argument => int.TryParse(argument, out int stays) ? stays : 0).Where(stays => stays >= 1000)];
-OrderedDictionary<string, Func<Task<bool>>> benchmarks = new()
+OrderedDictionary<string, Func<Setting, Report, Task>> benchmarks = new()
 {
-    ["live"] = () => LiveEstimate.Run(sizes.Length > 0 ? sizes : [100_000, 1_000_000]),
-    ["cox"] = () => CoxAgainstR.Run(sizes.Length > 0 ? sizes : [100_000, 1_000_000]),
+    ["days"] = WholeDays.Run,
+    ["continuous"] = ContinuousTimes.Run,
+    ["ingestion"] = IngestionAgainstCopy.Run,
+    ["file"] = FileAgainstR.Run,
+    ["cox"] = CoxAgainstR.Run,
     ["bootstrap"] = BootstrapAgainstEtm.Run,
+    ["load"] = UnderLoad.Alone,
+    ["cluster"] = UnderLoad.InClusters,
 };
 
-string[] names = [.. args.Where(benchmarks.ContainsKey)];
-if (names.Length + sizes.Length < args.Length)
+var names = new Argument<string[]>("names") { Description = "The benchmarks to run. Default: all." };
+var subjects = new Option<int>("--subjects") { DefaultValueFactory = _ => Setting.UsualSubjects };
+var strata = new Option<int>("--strata") { DefaultValueFactory = _ => Setting.UsualStrata };
+var program = new Option<string>("--program") { Description = "A published cohort to measure. Default: publish this checkout's." };
+var root = new RootCommand("Runs CohortGrains and its peers on the same simulated data. Fails if answers differ or a ratio falls short.")
 {
-    Console.Error.WriteLine("Usage: dotnet run -c Release --project benchmarks -- [NAME ...] [STAYS ...]");
-    Console.Error.WriteLine($"Names: {Wording.List(benchmarks.Keys, benchmarks.Count)}; default: all. STAYS are for live and cox, each at least 1000; default: 100000 1000000.");
-    return 2;
-}
-bool met = true;
-foreach (string name in names.Length > 0 ? names : [.. benchmarks.Keys])
-    met &= await benchmarks[name]();
-return met ? 0 : 1;
+    names.AcceptOnlyFromAmong([.. benchmarks.Keys]), subjects, strata, program,
+};
+root.SetAction(async parsed =>
+{
+    using var folder = new TemporaryFolder();
+    var setting = new Setting(parsed.GetValue(subjects), parsed.GetValue(strata), parsed.GetValue(program) ?? await Programs.Publish(folder.Path), folder.Path);
+    var report = new Report(setting);
+    foreach (string name in parsed.GetValue(names) is [_, ..] given ? given : [.. benchmarks.Keys])
+        await benchmarks[name](setting, report);
+    return report.Conclude() ? 0 : 1;
+});
+return await root.Parse(args).InvokeAsync();

@@ -4,7 +4,7 @@ using System.Net.Sockets;
 
 namespace CohortGrains.Service.Tests.Clusters;
 
-/// <summary>A PostgreSQL server of the tests' own, made with <c>initdb</c> in a temporary folder.</summary>
+/// <summary>A PostgreSQL server of a test's or benchmark's own, made with <c>initdb</c> in a temporary folder.</summary>
 internal sealed class LocalPostgres : IAsyncDisposable
 {
     private const string DebianVersions = "/usr/lib/postgresql";
@@ -32,7 +32,8 @@ internal sealed class LocalPostgres : IAsyncDisposable
     {
         using Process process = Process.Start(new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = "/", RedirectStandardOutput = true })!;
         await process.WaitForExitAsync();
-        Assert.True(process.ExitCode == 0, $"{string.Join(' ', command)} exited with {process.ExitCode}.");
+        if (process.ExitCode != 0)
+            throw new InvalidOperationException($"{string.Join(' ', command)} exited with {process.ExitCode}.");
     }
 
     public async Task Create()

@@ -1,10 +1,10 @@
 # The bootstrap of P(admitted at start -> infected at each time) around etm.
-# Reads id, from, to, entry, exit from standard input; arguments: replicates, start, times.
-# Prints wall seconds, CPU seconds, then the estimates and their errors.
+# Arguments: a file of group, id, from, to, entry, exit; replicates; start; times.
+# Prints the seconds, then the estimates and their errors.
 suppressMessages(library(etm))
-arguments <- as.numeric(commandArgs(TRUE))
+arguments <- as.numeric(commandArgs(TRUE)[-1])
 times <- arguments[-(1:2)]
-stays <- read.csv(file("stdin"))
+stays <- read.csv(commandArgs(TRUE)[1])[-1]
 states <- c("admitted", "infected", "discharged", "dead")
 allowed <- matrix(FALSE, 4, 4, dimnames = list(states, states))
 allowed[1, 2:4] <- allowed[2, 3:4] <- TRUE
@@ -24,4 +24,4 @@ resample <- function() {
 set.seed(1)
 estimates <- infected(stays)
 spent <- system.time(draws <- replicate(arguments[1], infected(resample())))
-cat(spent[["elapsed"]], spent[["user.self"]] + spent[["sys.self"]], format(c(estimates, apply(draws, 1, sd)), digits = 15))
+cat(spent[["elapsed"]], format(c(estimates, apply(draws, 1, sd)), digits = 15))

@@ -1,0 +1,37 @@
+using System.Text;
+using CohortGrains.Benchmarks.Data;
+using CohortGrains.Benchmarks.Harness;
+using CohortGrains.Contracts.Answers;
+
+namespace CohortGrains.Benchmarks.Peers;
+
+/// <summary>Kaplan-Meier from a CSV file, from the start of the process to its end, against Rscript with data.table's fread.</summary>
+internal static class FileAgainstR
+{
+    public static Task<string> Write(Setting setting, TimedStays stays) => setting.Write("times.csv", stays.Stays
+        .Select(stay => FormattableString.Invariant($"{stay.Id},{stay.Site},{stay.Exit},{(stay.Outcome is null ? 0 : 1)}")).Prepend("id,site,time,status"));
+
+    public static async Task Run(Setting setting, Report report)
+    {
+        string path = await Write(setting, new TimedStays(setting.Subjects, setting.Strata, TimedStays.Fine));
+        (string Work, string[] Flags, int? Least, Timings Timings)[] ours =
+            [("Kaplan-Meier from a file, whole process", [], 2, new()), ("the same with --subject and --strata", ["--subject", "id", "--strata", "site"], null, new())];
+        (string Name, Timings Timings)[] peers = [("prodlim", new()), ("survfit", new())];
+        List<double[]> answers = [];
+        for (int run = 0; run < setting.Repeats; run++)
+        {
+            foreach ((_, string[] flags, _, Timings timings) in ours)
+            {
+                string json = await timings.Add(() => Programs.Output(
+                    setting.Program, ["estimate", "kaplan-meier", "--file", path, "--time", "time", "--status", "status", "--times", TimedStays.Times, "--format", "json", .. flags]));
+                answers.Add(Agreement.Figures(AnswerJson.Read(Encoding.UTF8.GetBytes(json)).Rows));
+            }
+            foreach ((string name, Timings timings) in peers)
+                answers.Add((await timings.Add(() => Programs.R("survival.R", path, "1", TimedStays.Times, name)))[1..]);
+        }
+        answers.ForEach(answer => Agreement.Require("Kaplan-Meier from a file", answers[0], answer));
+        (string faster, Timings theirs) = peers.MinBy(peer => peer.Timings.Fastest);
+        foreach ((string work, _, int? least, Timings timings) in ours)
+            report.Ratio(work, timings.Fastest, $"fread and {faster}", theirs.Fastest, least);
+    }
+}

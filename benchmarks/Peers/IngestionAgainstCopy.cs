@@ -1,0 +1,55 @@
+using System.Text;
+using CohortGrains.Benchmarks.Data;
+using CohortGrains.Benchmarks.Harness;
+using CohortGrains.Service.Tests.Clusters;
+using CohortGrains.Simulation;
+using Npgsql;
+
+namespace CohortGrains.Benchmarks.Peers;
+
+/// <summary>Durable ingestion from one sender, against one COPY of the same events into a PostgreSQL table with a primary key.</summary>
+internal static class IngestionAgainstCopy
+{
+    // The "C" collation makes the key as cheap as it can be.
+    private const string Table = """
+        CREATE TABLE events (site text COLLATE "C", subject text COLLATE "C", at timestamptz, type text COLLATE "C", state text, ward text, age int,
+            PRIMARY KEY (site, subject, at, type))
+        """;
+
+    public static async Task Run(Setting setting, Report report)
+    {
+        var year = new HospitalYear(setting.Subjects, setting.Strata);
+        foreach ((string order, IEnumerable<SimulatedEvent> events) in new[] { ("stay by stay", year.EventsByStay), ("in order of time", year.EventsByTime) })
+        {
+            (double ours, long count) = await Ours(setting, events);
+            report.Ratio($"events stored from one sender, {order}", ours, "COPY", await Copy(events, count), least: 1, count);
+        }
+    }
+
+    private static async Task<(double Seconds, long Events)> Ours(Setting setting, IEnumerable<SimulatedEvent> events)
+    {
+        EventBody[] requests = EventBody.Split(events.Select(e => e.ToJson()));
+        using var server = ServerUnderTest.Fresh(setting);
+        await new LiveCohort(server.Connection, "warm-up").Load(Registry.Definition, new HospitalYear(stays: 200_000, Setting.UsualStrata).Requests());
+        return (await new LiveCohort(server.Connection, "year").Load(Registry.Definition, requests), requests.Sum(request => (long)request.Events));
+    }
+
+    private static async Task<double> Copy(IEnumerable<SimulatedEvent> events, long count)
+    {
+        string[] pieces = [.. events.Chunk(EventBody.UsualEvents).Select(some => some.Aggregate(new StringBuilder(), (text, e) => text.Append(
+            CultureInfo.InvariantCulture, $"{e.Stay.Site},{e.Stay.Id},{e.At:s}Z,{e.Type},{e.State},{e.Ward},{(e.Type == "enter" ? e.Stay.Age : null)}\n")).ToString())];
+        await using var postgres = new LocalPostgres();
+        await postgres.Create();
+        await using var connection = new NpgsqlConnection($"{postgres.Connection};Command Timeout=0;Pooling=false");
+        await connection.OpenAsync();
+        await new NpgsqlCommand(Table, connection).ExecuteNonQueryAsync();
+        double seconds = await Timings.Of(async () =>
+        {
+            await using TextWriter rows = await connection.BeginTextImportAsync("COPY events FROM STDIN (FORMAT csv)");
+            Array.ForEach(pieces, rows.Write);
+        });
+        return count.Equals(await new NpgsqlCommand("SELECT count(*) FROM events", connection).ExecuteScalarAsync())
+            ? seconds
+            : throw new InvalidOperationException("PostgreSQL did not store every event.");
+    }
+}
