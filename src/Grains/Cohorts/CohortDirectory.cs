@@ -96,10 +96,9 @@ internal sealed class CohortDirectory(IJournal journal, IGrainFactory grains)
                 Refusal.Conflict, $"The events stored in '{record.Name}' would change meaning: {conflict}. Only add to the definition, or use a new cohort.");
         }
         string documents = Wording.List((await journal.Attachments.List(record.Id)).Select(head => $"{head.Kind}/{head.Name}"));
-        string cause = documents.Length > 0 ? $"holds {documents}" : "has held a table of rates, a monitor or a source";
         return new(
             Refusal.Conflict,
-            $"The cohort '{record.Name}' {cause}, so its definition can only be added to: {conflict}. To start afresh, delete the cohort.");
+            $"The cohort '{record.Name}' holds {documents}, so its definition can only be added to: {conflict}. To start afresh, delete them.");
     }
 
     /// <summary>A table is refused the name of a covariate, so one that came to share it could not be restored from a backup.</summary>

@@ -44,7 +44,7 @@ internal interface IJournal
     /// <summary>Stores the next revision. False if <paramref name="cohort"/> is no longer the one on record.</summary>
     Task<bool> TryRevise(CohortRecord cohort, string definition);
 
-    /// <summary>Puts a new cohort in its place. False if it has changed, or has ever been written to.</summary>
+    /// <summary>Puts a new cohort in its place. False if it has changed, has ever had an event, or holds a document.</summary>
     Task<bool> TryReplaceEmpty(CohortRecord cohort, string definition);
 
     /// <summary>Removes a cohort and its rows. <see cref="Scrub"/> then takes their traces off the disk.</summary>

@@ -39,7 +39,14 @@ internal sealed class SqlJournal : IJournal
         cohort.Id, cohort.Revision, definition, JournalRow.Checksum(definition)));
 
     public Task<bool> TryReplaceEmpty(CohortRecord cohort, string definition) => _database.Write(async sql =>
-        1 == await sql.Execute("DELETE FROM cohorts WHERE id = $1 AND revision = $2 AND clock = 0", cohort.Id, cohort.Revision)
+        // The row is locked first, so that the next statement sees every write that got in before.
+        1 == await sql.Execute("UPDATE cohorts SET clock = clock WHERE id = $1 AND revision = $2", cohort.Id, cohort.Revision)
+        && 1 == await sql.Execute(
+            """
+            DELETE FROM cohorts WHERE id = $1
+            AND NOT EXISTS (SELECT 1 FROM strata WHERE cohort = $1 AND changed > 0) AND NOT EXISTS (SELECT 1 FROM attachments WHERE cohort = $1)
+            """,
+            cohort.Id)
         && await Create(sql, cohort.Name, definition));
 
     public Task Delete(string cohortId) => _database.Write(async sql =>

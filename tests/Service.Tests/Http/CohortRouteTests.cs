@@ -39,7 +39,7 @@ public sealed class CohortRouteTests(LocalServer server)
         (await _api.Put($"{name}/rates/flat", "rate\n0.1\n")).Expect(201);
         (await _api.Put(name, Simulation.Registry.Definition)).ExpectProblem(409, "holds rates/flat");
         (await _api.Delete($"{name}/rates/flat")).Expect(204);
-        (await _api.Put(name, Simulation.Registry.Definition)).ExpectProblem(409, "has held a table of rates");
+        (await _api.Put(name, Simulation.Registry.Definition)).Expect(200);
     }
 
     [Fact]
