@@ -21,7 +21,7 @@ internal static class Program
         {
             ServeCommand.Create(),
             DemoCommand.Create(),
-            EstimateCommand.Create(),
+            EstimateCommand.Create(arguments),
             ImportCommand.Create(),
             TallyCommand.Create(),
             PushCommand.Create(),

@@ -1,3 +1,5 @@
+using System.Buffers;
+using CohortGrains.Contracts.Events;
 using CohortGrains.Estimators.Cohorts;
 using CohortGrains.Estimators.Strata;
 
@@ -12,6 +14,14 @@ internal sealed record EventChunk((string StratumKey, byte[] Batch)[] Batches, i
     {
         int events = batches.Count;
         return new EventChunk(batches.Take(), events);
+    }
+
+    public ReadOnlyMemory<byte> ToNdjson(CohortDefinition definition)
+    {
+        var lines = new ArrayBufferWriter<byte>();
+        foreach ((string stratumKey, byte[] batch) in Batches)
+            new EventWriter(definition, stratumKey).WriteLines(lines, batch);
+        return lines.WrittenMemory;
     }
 }
 

@@ -17,10 +17,12 @@ namespace CohortGrains.Cli.Estimating;
 /// <summary><c>cohort estimate</c>, with a subcommand for each entry of the catalogue.</summary>
 internal static class EstimateCommand
 {
-    public static Command Create()
+    /// <summary>If the <paramref name="arguments"/> name an estimator it is the only one, since the flags of all take a while to set up.</summary>
+    public static Command Create(string[] arguments)
     {
         var command = new Command("estimate", "Print an estimate.");
-        foreach (Estimator estimator in EstimatorCatalogue.All)
+        Estimator? named = arguments is ["estimate", var name, ..] ? EstimatorCatalogue.All.FirstOrDefault(estimator => estimator.Name == name) : null;
+        foreach (Estimator estimator in named is null ? EstimatorCatalogue.All : [named])
             command.Add(Create(estimator));
         return command;
     }

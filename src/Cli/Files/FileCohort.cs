@@ -4,28 +4,69 @@ using CohortGrains.Intake;
 
 namespace CohortGrains.Cli.Files;
 
-/// <summary>Reads files into the same strata as a server has.</summary>
-internal static class FileCohort
+/// <summary>Files that have been surveyed, and can be read into the same strata as a server has.</summary>
+internal sealed class FileCohort : IDisposable
 {
     private const int MostProblemsShown = 10;
+    private const int MostChunksWaiting = 32;
 
-    /// <summary>What is wanted of the cohort is checked by <paramref name="prepare"/> before the rows are read.</summary>
-    public static (LocalCohort Cohort, T Prepared, string[] Notes) Load<T>(string[] paths, IntakeOptions options, bool skipBadRows, Func<CohortDefinition, T> prepare)
+    private readonly UserFiles _files;
+    private readonly IEventSource _source;
+    private readonly bool _skipBadRows;
+
+    public FileCohort(string[] paths, IntakeOptions options, bool skipBadRows)
     {
-        using var files = new UserFiles(paths);
-        IEventSource source = files.Open(options, new Findings(Reading.Say));
-        T prepared = prepare(source.Definition);
-        var cohort = new LocalCohort(Path.GetFileName(Path.TrimEndingDirectorySeparator(paths[0])), source.Definition);
-        string[] notes = Reading.Through(source, skipBadRows, chunk =>
+        (_files, _skipBadRows, Name) = (new UserFiles(paths), skipBadRows, Path.GetFileName(Path.TrimEndingDirectorySeparator(paths[0])));
+        try
         {
-            foreach ((string stratumKey, byte[] batch) in chunk.Batches)
-                cohort.Append(stratumKey, batch);
+            _source = _files.Open(options, new Findings(Reading.Say));
+        }
+        catch
+        {
+            _files.Dispose();
+            throw;
+        }
+    }
+
+    public string Name { get; }
+
+    public CohortDefinition Definition => _source.Definition;
+
+    /// <summary>Whether all of a subject's events come in one batch.</summary>
+    public bool HasWholeSubjects => _source.Replaces.Count > 0;
+
+    /// <summary>Returns the notes that an estimate must carry.</summary>
+    public string[] ReadInto(LocalCohort cohort) => Read((key, batch) => cohort.Append(key, batch), cohort);
+
+    /// <inheritdoc cref="ReadInto(LocalCohort)"/>
+    public string[] ReadInto(CountedCohort cohort) => Read(cohort.Append, cohort.Troubled);
+
+    public void Dispose() => _files.Dispose();
+
+    private string[] Read(Action<string, byte[]> append, LocalCohort withProblems)
+    {
+        // Chunks are appended in order on another core while the next are read.
+        Queue<Task> waiting = [];
+        Task last = Task.CompletedTask;
+        string[] notes = Reading.Through(_source, _skipBadRows, chunk =>
+        {
+            waiting.Enqueue(last = AppendAfter(last, chunk));
+            if (waiting.Count > MostChunksWaiting)
+                waiting.Dequeue().GetAwaiter().GetResult();
         });
+        last.GetAwaiter().GetResult();
 
         // There is no server to ask for them later.
-        var problems = cohort.Strata.SelectMany(stratum => stratum.Value.Problems().Select(problem => (Stratum: stratum.Key, Problem: problem)));
+        var problems = withProblems.Strata.SelectMany(stratum => stratum.Value.Problems().Select(problem => (Stratum: stratum.Key, Problem: problem)));
         foreach ((string stratum, ListedProblem problem) in problems.Take(MostProblemsShown))
             Reading.Say($"Problem with subject '{problem.Subject}'{(stratum.Length > 0 ? $" of {stratum}" : "")} at {problem.At}: {problem.Reason}");
-        return (cohort, prepared, notes);
+        return notes;
+
+        async Task AppendAfter(Task earlier, EventChunk chunk)
+        {
+            await earlier.ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+            foreach ((string stratumKey, byte[] batch) in chunk.Batches)
+                append(stratumKey, batch);
+        }
     }
 }

@@ -11,16 +11,23 @@ internal static class FileEstimate
 {
     public static Answer Compute(string[] paths, IntakeOptions options, bool skipBadRows, EstimateRequest request, GivenRates rates, CancellationToken cancellation)
     {
-        (LocalCohort cohort, Query query, string[] notes) = FileCohort.Load(paths, options, skipBadRows, definition =>
-            new Query(request.Estimator, definition, request.Parameters, rates.Tables) { Progress = share => Progress.Show("Resampling", share) });
+        using var files = new FileCohort(paths, options, skipBadRows);
+        var query = new Query(request.Estimator, files.Definition, request.Parameters, rates.Tables) { Progress = share => Progress.Show("Resampling", share) };
         try
         {
-            Answer answer = cohort.Estimate(query, cancellation);
-            return answer with { Notes = [.. notes, .. answer.Notes] };
+            if (files.HasWholeSubjects && CountedCohort.CanAnswer(query))
+            {
+                var counted = new CountedCohort(files.Name, files.Definition, query);
+                return Noted(files.ReadInto(counted), counted.Estimate(cancellation));
+            }
+            var cohort = new LocalCohort(files.Name, files.Definition);
+            return Noted(files.ReadInto(cohort), cohort.Estimate(query, cancellation));
         }
         finally
         {
             Progress.Clear();
         }
     }
+
+    private static Answer Noted(string[] notes, Answer answer) => answer with { Notes = [.. notes, .. answer.Notes] };
 }

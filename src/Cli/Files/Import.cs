@@ -1,9 +1,7 @@
-using System.Buffers;
 using System.Text;
 using CohortGrains.Client;
 using CohortGrains.Client.Connections;
 using CohortGrains.Contracts.Definitions;
-using CohortGrains.Contracts.Events;
 using CohortGrains.Contracts.Messaging;
 using CohortGrains.Estimators;
 using CohortGrains.Estimators.Cohorts;
@@ -103,11 +101,9 @@ internal sealed class Import(ServerConnection server, string cohort, UserFiles f
         // The next chunk is read while the last is on its way, but they arrive in the file's order.
         foreach (EventChunk chunk in source.Read(new BadRows(_ => { })).Where(chunk => chunk.Events > 0))
         {
-            var body = new ArrayBufferWriter<byte>();
-            foreach ((string stratumKey, byte[] batch) in chunk.Batches)
-                new EventWriter(source.Definition, stratumKey).WriteLines(body, batch);
+            ReadOnlyMemory<byte> body = chunk.ToNdjson(source.Definition);
             await Settle();
-            underWay = SendPatiently(body.WrittenMemory, source.Replaces, cancellation);
+            underWay = SendPatiently(body, source.Replaces, cancellation);
             Progress.Show("Sending", files.Progress);
         }
         await Settle();

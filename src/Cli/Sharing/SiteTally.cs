@@ -35,22 +35,7 @@ internal sealed class SiteTally
         switch (parsed.GetValue(_file) ?? [], parsed.GetValue(_url), parsed.GetValue(Cohort))
         {
             case ([_, ..] paths, null, _):
-                DateTimeOffset began = DateTimeOffset.UtcNow;
-                var options = _intake.Read(parsed, _parameters.Covariates(parsed));
-                (LocalCohort cohort, TallyRequest request, string[] notes) = FileCohort.Load(
-                    paths, options, _intake.SkipsBadRows(parsed), definition => new TallyRequest(definition, parameters, Disclosure.None));
-
-                // Not into the document: they can give small counts and dates.
-                foreach (string note in notes)
-                    Reading.Say($"note: {note}");
-                SharedTally tally = request.Make(cohort.Pool(request.Selection), began, []);
-                if (tally.Disclosure.MinCell > 1 && options is { Preset: null, Definition: null } && tally.UnusedTransition is { } rare)
-                {
-                    throw RefusalException.Invalid(
-                        $"The diagram was taken from the file, so {rare} would show that a few patients had it. "
-                            + "State the diagram with --preset or --definition.");
-                }
-                return tally;
+                return OfFiles(paths, parsed, parameters);
             case ([], { } url, { } name):
                 if (_intake.FirstGiven(parsed) is { } misplaced)
                     throw RefusalException.Invalid($"{misplaced} is about reading a file, and does not apply with --url.");
@@ -59,5 +44,25 @@ internal sealed class SiteTally
             default:
                 throw RefusalException.Invalid("Give either --file FILE, or --url URL and --cohort NAME.");
         }
+    }
+
+    private SharedTally OfFiles(string[] paths, ParseResult parsed, KeyValuePair<string, string>[] parameters)
+    {
+        DateTimeOffset began = DateTimeOffset.UtcNow;
+        var options = _intake.Read(parsed, _parameters.Covariates(parsed));
+        using var files = new FileCohort(paths, options, _intake.SkipsBadRows(parsed));
+        var request = new TallyRequest(files.Definition, parameters, Disclosure.None);
+        var cohort = new LocalCohort(files.Name, files.Definition);
+
+        // Not into the document: they can give small counts and dates.
+        foreach (string note in files.ReadInto(cohort))
+            Reading.Say($"note: {note}");
+        SharedTally tally = request.Make(cohort.Pool(request.Selection), began, []);
+        if (tally.Disclosure.MinCell > 1 && options is { Preset: null, Definition: null } && tally.UnusedTransition is { } rare)
+        {
+            throw RefusalException.Invalid(
+                $"The diagram was taken from the file, so {rare} would show that a few patients had it. State the diagram with --preset or --definition.");
+        }
+        return tally;
     }
 }

@@ -47,7 +47,9 @@ internal static class AnswerJson
                 json.WriteMap(GroupField, by, row.Group.Values);
             for (int i = 0; i < columns.Length; i++)
             {
-                if (row.Values[i].Number is { } number)
+                if (row.Values[i].Whole is { } whole)
+                    json.WriteNumber(columns[i], whole);
+                else if (row.Values[i].Number is { } number)
                     json.WriteNumber(columns[i], number);
                 else if (row.Values[i].Truth is { } truth)
                     json.WriteBoolean(columns[i], truth);

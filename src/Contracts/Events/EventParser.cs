@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
@@ -82,6 +83,19 @@ internal sealed class EventParser(CohortDefinition definition, DateTimeOffset no
         return true;
     }
 
+    private static bool TryReadStudyTime(ref Utf8JsonReader json, out Stamp stamp)
+    {
+        stamp = default;
+        if (json.TokenType != JsonTokenType.Number)
+            return false;
+        if (NumericClock.TryReadPlain(json.ValueSpan, '.', out stamp))
+            return true;
+        if (!json.TryGetDecimal(out decimal time) || !NumericClock.InRange(time))
+            return false;
+        stamp = NumericClock.StampOf(time);
+        return true;
+    }
+
     private string? ReadObject(ref Utf8JsonReader json)
     {
         if (!json.Read() || json.TokenType != JsonTokenType.StartObject)
@@ -157,11 +171,7 @@ internal sealed class EventParser(CohortDefinition definition, DateTimeOffset no
             if (json.TokenType != JsonTokenType.String || !IsoTime.TryParse(Text(ref json), calendar.Zone, out stamp))
                 return Expected(Fields[(int)field], "an ISO 8601 date or date-time, such as 2026-03-01, on the calendar clock", ref json);
         }
-        else if (json.TokenType == JsonTokenType.Number && json.TryGetDecimal(out decimal time) && NumericClock.InRange(time))
-        {
-            stamp = NumericClock.StampOf(time);
-        }
-        else
+        else if (!TryReadStudyTime(ref json, out stamp))
         {
             return Expected(Fields[(int)field], $"a number from 0 to {Wording.Number(Limits.MaxNumericTime)} on the numeric clock", ref json);
         }
@@ -209,6 +219,10 @@ internal sealed class EventParser(CohortDefinition definition, DateTimeOffset no
                     return fault;
                 Draft.SetCategory(index, label);
             }
+            else if (json.TokenType == JsonTokenType.Number && json.TryGetInt32(out int whole))
+            {
+                Draft.SetNumber(index, whole);
+            }
             else if (json.TokenType == JsonTokenType.Number && json.TryGetDouble(out double number) && double.IsFinite(number))
             {
                 Draft.SetNumber(index, number);
@@ -243,10 +257,11 @@ internal sealed class EventParser(CohortDefinition definition, DateTimeOffset no
     }
 
     /// <summary>The present token's text, valid until the next call.</summary>
-    private ReadOnlySpan<byte> Text(scoped ref Utf8JsonReader json)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<byte> Text(scoped ref Utf8JsonReader json) => json.ValueIsEscaped ? Unescaped(ref json) : json.ValueSpan;
+
+    private ReadOnlySpan<byte> Unescaped(scoped ref Utf8JsonReader json)
     {
-        if (!json.ValueIsEscaped)
-            return json.ValueSpan;
         if (_unescaped.Length < json.ValueSpan.Length)
             _unescaped = new byte[2 * json.ValueSpan.Length];
         return _unescaped.AsSpan(0, json.CopyString(_unescaped));

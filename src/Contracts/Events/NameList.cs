@@ -24,7 +24,7 @@ internal sealed class NameList
         complaint = null;
         for (index = 0; index < _bytes.Length; index++)
         {
-            if (name.SequenceEqual(_bytes[index]))
+            if (_bytes[index] is var known && known.Length == name.Length && name.SequenceEqual(known))
                 return true;
         }
         complaint = Wording.Unknown(_what, Encoding.UTF8.GetString(name), _names);

@@ -72,7 +72,7 @@ internal sealed class TallyReader
         (GroupKey Group, Tally Tally)[] groups = [.. stratum.Objects("groups").Select(ReadGroup)];
         if (groups.DistinctBy(entry => entry.Group).Count() < groups.Length)
             throw stratum.Fault("two groups have the same values");
-        long entries = groups.SelectMany(entry => entry.Tally.Cells).Where(cell => cell.Column.Kind == CountKind.Entered).Sum(cell => cell.Count);
+        long entries = groups.Sum(entry => entry.Tally.Entries);
         long Total(string name, long byDefault) => stratum.Whole(name, 0, Limits.MaxTallyTotal, byDefault);
         Count(0);
         return new SharedStratum(values, horizon, Total("subjects", entries), Total("underObservation", 0), Total("problems", 0), new GroupedTally(groups));

@@ -91,13 +91,13 @@ internal sealed class Table(params string[] columns) : IPacked<Table>
             {
                 Form form = value.Truth is { } truth ? (truth ? Form.True : Form.False)
                     : value.Text is not null ? Form.Text
-                    : value.Number is not { } number ? Form.Null
-                    : double.IsInteger(number) && Math.Abs(number) < 1e15 ? Form.Whole : Form.Real;
+                    : value.Whole is not null ? Form.Whole
+                    : value.Number is not null ? Form.Real : Form.Null;
                 writer.Byte((byte)form);
                 if (form == Form.Text)
                     writer.Unsigned(texts[value.Text!]);
                 else if (form == Form.Whole)
-                    writer.Signed((long)value.Number!.Value);
+                    writer.Signed(value.Whole!.Value);
                 else if (form == Form.Real)
                     writer.Double(value.Number!.Value);
             }

@@ -11,6 +11,9 @@ internal readonly record struct Value
 
     public double? Number => double.IsFinite(_number) ? _number : null;
 
+    /// <summary>The number if it is whole and of at most 15 digits, as which it is written the same and sooner.</summary>
+    public long? Whole => Math.Abs(_number) < 1e15 && (long)_number == _number ? (long)_number : null;
+
     /// <summary>Of a truth value, "true" or "false".</summary>
     public string? Text { get; }
 

@@ -84,7 +84,7 @@ internal sealed record BandRequest(BandKind Kind, StudyTime? From, StudyTime? To
             workspace.Notes.Add("A transformed band is not defined before the first event; interval=plain is.", group);
         if (Kind == BandKind.EqualPrecision && From is null && Transform != Transform.Arcsine)
             workspace.Notes.Add("From the very first event this band covers less often than its level says. Give a later bandFrom, or interval=arcsine.");
-        Band band = Shape(from, to, first, end, tally.Cells.Where(cell => cell.Column.Kind == CountKind.Entered).Sum(cell => cell.Count));
+        Band band = Shape(from, to, first, end, tally.Entries);
         if (double.IsNaN(band.Critical))
             workspace.Notes.Add("No critical value can be computed for this level, so there is no band.", group);
         return band;

@@ -4,7 +4,11 @@ namespace CohortGrains.Estimators.Cohorts;
 /// <param name="Value">The time in the clock's unit.</param>
 /// <param name="Tick">The last tick that is not after it.</param>
 /// <param name="OnTick">False when it lies between that tick and the next.</param>
-internal readonly record struct StudyTime(double Value, long Tick, bool OnTick);
+internal readonly record struct StudyTime(double Value, long Tick, bool OnTick)
+{
+    /// <summary>The first tick that is not before it.</summary>
+    public long CeilingTick => OnTick ? Tick : Tick + 1;
+}
 
 /// <summary>Turns stamps into whole ticks, so that ties are exact and tallies add.</summary>
 internal abstract class StudyClock

@@ -3,6 +3,9 @@ namespace CohortGrains.Estimators.Cohorts;
 /// <summary>A time zone, converting between instants and wall clocks (both in 100 ns since 1970). Thread-safe.</summary>
 internal sealed class Zone
 {
+    /// <summary>A later instant can have an earlier date, but no change of an offset has put the date back by more than this.</summary>
+    public const int MostDaysSetBack = 2;
+
     private const int CachedDays = 4096;
 
     private readonly TimeZoneInfo _rules;

@@ -122,7 +122,7 @@ internal static class Heterogeneity
     }
 
     private static bool Reaches(long? lastTick, Timeline timeline) =>
-        timeline.Times![0] is var time && lastTick > timeline.StartTick && lastTick >= time.Tick + (time.OnTick ? 0 : 1);
+        timeline.Times![0] is var time && lastTick > timeline.StartTick && lastTick >= time.CeilingTick;
 
     /// <summary>The last four columns of a curve.</summary>
     private static Estimate[] Estimates(Table rows) =>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CohortGrains.Estimators.Catalogue;
 using CohortGrains.Estimators.Tallies;
 
@@ -37,6 +38,20 @@ internal sealed class CumulativeHazard(HazardVariance variance, Confidence confi
 
     public Estimate Current => confidence.OfHazard(Hazard, Math.Sqrt(Variance));
 
+    public bool TakesRuns => Denominator is null && VarianceAt is null;
+
+    public void Add(RiskRun run, double atRiskBefore)
+    {
+        ReadOnlySpan<float> events = run.Events, gains = run.Gains;
+        (double hazard, double sum) = (Hazard, Variance);
+        for (int i = 0; i < events.Length; i++)
+        {
+            double atRisk = atRiskBefore + gains[i], increment = events[i] / atRisk;
+            (hazard, sum) = (hazard + increment, sum + VarianceTerm(increment, events[i], atRisk));
+        }
+        (Hazard, Variance) = (hazard, sum);
+    }
+
     public void Add(in RiskStep step)
     {
         double atRisk = Denominator?.Invoke(step.Moment) ?? step.AtRisk;
@@ -47,7 +62,10 @@ internal sealed class CumulativeHazard(HazardVariance variance, Confidence confi
         }
         double increment = step.Events / atRisk;
         Hazard += increment;
-        Variance = VarianceAt?.Invoke(step.Moment)
-            ?? Variance + (variance == HazardVariance.Aalen || atRisk == 1 ? increment / atRisk : increment * (atRisk - step.Events) / (atRisk * (atRisk - 1)));
+        Variance = VarianceAt?.Invoke(step.Moment) ?? Variance + VarianceTerm(increment, step.Events, atRisk);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double VarianceTerm(double increment, double events, double atRisk) =>
+        variance == HazardVariance.Aalen || atRisk == 1 ? increment / atRisk : increment * (atRisk - events) / (atRisk * (atRisk - 1));
 }

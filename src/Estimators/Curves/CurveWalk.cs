@@ -39,7 +39,7 @@ internal abstract class CurveWalk(Workspace workspace, GroupKey group, Tally tal
         StudyTime[]? times = timeline.Times;
         if (!IsDefined)
             NoteNobodyAtRisk(Label);
-        else if (times is [.., var last] && (last.Tick > lastTick || (last.Tick == lastTick && !last.OnTick)))
+        else if (times is [.., var last] && last.CeilingTick > lastTick)
             Note(PastFollowUp, Label, $"followed to {TimeOf(lastTick)}");
         workspace.Cancellation.ThrowIfCancellationRequested();
 
@@ -58,6 +58,9 @@ internal abstract class CurveWalk(Workspace workspace, GroupKey group, Tally tal
     /// <summary>Takes one instant into the risk sets and, if it <paramref name="counts"/>, into the estimate.</summary>
     /// <returns>Whether it had an event or a censoring of this curve.</returns>
     protected abstract bool Advance(ReadOnlySpan<TallyCell> instant, bool counts);
+
+    /// <summary>Takes at once a page that counts and that needs no report, if there is a quicker way to than <see cref="Advance"/>.</summary>
+    protected virtual bool TryAdvance(TallyPage page) => false;
 
     /// <summary>Remembers the present numbers at risk for the next <see cref="Report"/>.</summary>
     protected abstract void MarkAtRisk(long tick);
@@ -113,22 +116,26 @@ internal abstract class CurveWalk(Workspace workspace, GroupKey group, Tally tal
     private void ReportAt(StudyTime[] times)
     {
         Tally.InstantEnumerator instants = tally.Instants;
-        bool more = instants.MoveNext();
         long startTick = timeline.StartTick;
         bool wasEmpty = false;
         foreach (StudyTime time in times)
         {
-            for (long before = time.OnTick ? time.Tick : time.Tick + 1; more && instants.Current[0].Tick < before; more = instants.MoveNext())
-                Advance(instants.Current, instants.Current[0].Tick > startTick);
+            for (long before = time.CeilingTick; instants.NextTick is var tick && tick < before;)
+            {
+                if (tick > startTick && instants.NextPage is { } page && page.LastTick < before && TryAdvance(page))
+                    instants.SkipPage();
+                else if (instants.MoveNext())
+                    Advance(instants.Current, tick > startTick);
+            }
             MarkAtRisk(time.Tick);
             wasEmpty = _isEmpty;
-            for (; more && instants.Current[0].Tick == time.Tick; more = instants.MoveNext())
+            while (instants.NextTick == time.Tick && instants.MoveNext())
                 Advance(instants.Current, time.Tick > startTick);
             Report(time.Value);
         }
 
         // The last time may lie in a gap, which is noted only once its end is seen.
-        for (; more && wasEmpty && _isEmpty; more = instants.MoveNext())
+        while (wasEmpty && _isEmpty && instants.MoveNext())
             Advance(instants.Current, counts: false);
     }
 }

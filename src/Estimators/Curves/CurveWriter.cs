@@ -10,7 +10,13 @@ internal interface IStepEstimate
 {
     Estimate Current { get; }
 
+    /// <summary>Whether it needs nothing but d and r, so that it can take a <see cref="RiskRun"/>.</summary>
+    bool TakesRuns { get; }
+
     void Add(in RiskStep step);
+
+    /// <summary>The same, to the last bit, as adding each of the run's steps.</summary>
+    void Add(RiskRun run, double atRiskBefore);
 }
 
 /// <summary>Writes the curve of one endpoint in one group.</summary>
@@ -28,6 +34,14 @@ internal sealed class CurveWriter(Workspace workspace, GroupKey group, Tally tal
 
     /// <summary>If set, its limits come after <see cref="Columns"/>.</summary>
     public Band? Band { get; init; }
+
+    protected override bool TakesRuns => estimate.TakesRuns;
+
+    protected override void TakeRun(RiskRun run)
+    {
+        (_events, _censored) = (_events + run.EventCount, _censored + run.CensoredCount);
+        estimate.Add(run, AtRisk);
+    }
 
     protected override void Take(in RiskStep step)
     {

@@ -6,7 +6,22 @@ using CohortGrains.Estimators.Tallies;
 namespace CohortGrains.Estimators.Curves;
 
 /// <summary>What each count in a tally's column does to an endpoint's risk set, events and censorings: −1, 0 or 1.</summary>
-internal readonly record struct Effect(sbyte AtRisk, sbyte Events, sbyte Censored, bool EndsTimeAtRisk);
+internal readonly record struct Effect(sbyte AtRisk, sbyte Events, sbyte Censored, bool EndsTimeAtRisk)
+{
+    /// <summary>What some cells do together, given the effects by column.</summary>
+    public static (long Gain, long Events, long Censored) Sum(Effect[] effects, ReadOnlySpan<TallyCell> cells)
+    {
+        long gain = 0, events = 0, censored = 0;
+        foreach (ref readonly TallyCell cell in cells)
+        {
+            Effect effect = effects[cell.Column.Code];
+            gain += effect.AtRisk * cell.Count;
+            events += effect.Events * cell.Count;
+            censored += effect.Censored * cell.Count;
+        }
+        return (gain, events, censored);
+    }
+}
 
 /// <summary>The event that a curve is about: entering one of the states <see cref="To"/> from one of the states <see cref="From"/>.</summary>
 internal sealed class Endpoint
@@ -48,6 +63,9 @@ internal sealed class Endpoint
 
     /// <summary>By <see cref="TallyColumn.Code"/>.</summary>
     public Effect[] Effects { get; }
+
+    /// <summary>Equal for equal <see cref="Effects"/>.</summary>
+    public string Key => field ??= new([.. Effects.Select(effect => (char)('m' + 9 * effect.AtRisk + 3 * effect.Events + effect.Censored))]);
 
     public string FromNames => _diagram.Join(From);
 

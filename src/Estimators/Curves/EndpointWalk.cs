@@ -24,19 +24,27 @@ internal abstract class EndpointWalk(Workspace workspace, GroupKey group, Tally 
     /// <summary>Takes an instant after the start.</summary>
     protected abstract void Take(in RiskStep step);
 
+    /// <summary>Whether <see cref="TakeRun"/> can stand for <see cref="Take"/>.</summary>
+    protected virtual bool TakesRuns => false;
+
+    /// <summary>Takes a page after the start in which the risk set is never empty. <see cref="AtRisk"/> is the number before it.</summary>
+    protected virtual void TakeRun(RiskRun run) => throw new NotSupportedException();
+
+    protected sealed override bool TryAdvance(TallyPage page)
+    {
+        if (!TakesRuns || RiskRun.Of(page, endpoint) is not { IsExact: true } run || AtRisk + run.LeastGain <= 0)
+            return false;
+        TakeRun(run);
+        AtRisk += run.Gain;
+        return true;
+    }
+
     protected sealed override bool EndsTimeAtRisk(TallyColumn column) => _effects[column.Code].EndsTimeAtRisk;
 
     protected sealed override bool Advance(ReadOnlySpan<TallyCell> instant, bool counts)
     {
-        long before = AtRisk, after = before, events = 0, censored = 0;
-        foreach (ref readonly TallyCell cell in instant)
-        {
-            Effect effect = _effects[cell.Column.Code];
-            after += effect.AtRisk * cell.Count;
-            events += effect.Events * cell.Count;
-            censored += effect.Censored * cell.Count;
-        }
-        AtRisk = after;
+        (long gain, long events, long censored) = Effect.Sum(_effects, instant);
+        long before = AtRisk, after = AtRisk += gain;
         if ((before == 0) != (after == 0))
             RiskSetChanged(instant[0].Tick, after == 0, Name.Length == 0 || HasEntry(instant));
         if (counts)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using CohortGrains.Estimators.Answers;
 using CohortGrains.Estimators.Bands;
 using CohortGrains.Estimators.Catalogue;
@@ -33,6 +35,8 @@ internal sealed class KaplanMeier(Confidence confidence) : IStepEstimate
         }
     }
 
+    public bool TakesRuns => _likelihood is null;
+
     /// <summary>Infinite when everyone at risk has the event.</summary>
     public static double GreenwoodTerm(double events, double atRisk) => events / (atRisk * (atRisk - events));
 
@@ -49,6 +53,25 @@ internal sealed class KaplanMeier(Confidence confidence) : IStepEstimate
         Survival *= (step.AtRisk - step.Events) / (double)step.AtRisk;
         Greenwood += GreenwoodTerm(step.Events, step.AtRisk);
         _likelihood?.Add(step.Events, step.AtRisk);
+    }
+
+    /// <summary>Only the divisions are done side by side. The product and the sum keep their order, so that no bit depends on where pages end.</summary>
+    public void Add(RiskRun run, double atRiskBefore)
+    {
+        ReadOnlySpan<float> events = run.Events, gains = run.Gains;
+        (double survival, double greenwood, int i) = (Survival, Greenwood, 0);
+        for (; i + Vector128<float>.Count <= events.Length; i += Vector128<float>.Count)
+        {
+            Vector256<double> d = Widened(events[i..]), r = Widened(gains[i..]) + Vector256.Create(atRiskBefore);
+            Vector256<double> factors = (r - d) / r, terms = d / (r * (r - d));
+            survival = survival * factors[0] * factors[1] * factors[2] * factors[3];
+            greenwood = greenwood + terms[0] + terms[1] + terms[2] + terms[3];
+        }
+        for ((Survival, Greenwood) = (survival, greenwood); i < events.Length; i++)
+            Add(new RiskStep { AtRisk = (long)(atRiskBefore + gains[i]), Events = (long)events[i] });
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector256<double> Widened(ReadOnlySpan<float> four) => Vector256.WidenLower(Vector128.Create(four).ToVector256Unsafe());
     }
 
     private static Computation Prepare(Arguments arguments)
@@ -82,6 +105,10 @@ internal sealed class KaplanMeier(Confidence confidence) : IStepEstimate
     {
         public Estimate Current => confidence.OfProbability(Math.Exp(-hazard.Hazard), Math.Exp(-hazard.Hazard) * Math.Sqrt(hazard.Variance));
 
+        public bool TakesRuns => hazard.TakesRuns;
+
         public void Add(in RiskStep step) => hazard.Add(step);
+
+        public void Add(RiskRun run, double atRiskBefore) => hazard.Add(run, atRiskBefore);
     }
 }

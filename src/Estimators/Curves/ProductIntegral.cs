@@ -58,6 +58,11 @@ internal sealed class ProductIntegral
 
     public void Step(StepMatrix step)
     {
+        if (_rows is [var only] && step.Shares is [var move, var stay])
+        {
+            StepOneWay(only, _covariances[0][0], move, stay.Value);
+            return;
+        }
         for (int b = 0; b < _rows.Length; b++)
         {
             for (int a = 0; a <= b; a++)
@@ -72,6 +77,30 @@ internal sealed class ProductIntegral
         }
         foreach (double[] row in _rows)
             step.Multiply(row);
+    }
+
+    /// <summary>The same where just one transition is made, as at nearly every continuous time: only two states change.</summary>
+    private static void StepOneWay(Span<double> row, Span<double> covariance, StepMatrix.Share move, double stays)
+    {
+        (int from, int to, double moves, int states) = (move.From, move.To, move.Value, row.Length);
+        for (int first = 0; first < covariance.Length; first += states)
+        {
+            covariance[first + to] += covariance[first + from] * moves;
+            covariance[first + from] *= stays;
+        }
+        Span<double> source = covariance.Slice(from * states, states), target = covariance.Slice(to * states, states);
+        for (int k = 0; k < source.Length; k++)
+        {
+            target[k] += source[k] * moves;
+            source[k] *= stays;
+        }
+        double binomial = row[from] * row[from] * moves * stays / move.AtRisk;
+        source[from] += binomial;
+        source[to] -= binomial;
+        target[from] -= binomial;
+        target[to] += binomial;
+        row[to] += row[from] * moves;
+        row[from] *= stays;
     }
 
     /// <summary>Adds Σ_g p_a[g] p_b[g] cov(row g of dA), where cov(m_h, m_k) = m_h (δ_hk − m_k) / r_g.</summary>

@@ -20,10 +20,11 @@ internal class StateWriter(Workspace workspace, GroupKey group, Tally tally, Tim
 
     protected override void Report(double time)
     {
+        bool showsAtRisk = Rows.Columns[2] == "atRisk";
         for (int state = 0; state < Diagram.States.Length; state++)
         {
             Estimate now = IsDefined ? EstimateOf(state) : Estimate.Undefined;
-            Rows.Add(Group, Rows.Columns[2] == "atRisk"
+            Rows.Add(Group, showsAtRisk
                 ? [time, Diagram.States[state], MarkedAtRisk[state], now.Value, now.Se, now.Lower, now.Upper]
                 : [time, Diagram.States[state], now.Value, now.Se, now.Lower, now.Upper]);
         }

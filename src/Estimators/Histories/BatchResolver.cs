@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using CohortGrains.Estimators.Packing;
 
 namespace CohortGrains.Estimators.Histories;
@@ -5,9 +6,10 @@ namespace CohortGrains.Estimators.Histories;
 /// <summary>What some batches would change in a stratum.</summary>
 /// <param name="AcceptedEvents">The events that are news, as a batch: what the journal must hold.</param>
 /// <param name="Records">The whole new record of each subject that changed.</param>
+/// <param name="Subjects">The number that each of those has in the store, or −1.</param>
 /// <param name="Accepted">For each batch, how many of its events were news.</param>
 /// <param name="Duplicates">For each batch, how many were known or already superseded.</param>
-internal sealed record Resolution(byte[] AcceptedEvents, byte[] Records, int[] Accepted, int[] Duplicates)
+internal sealed record Resolution(byte[] AcceptedEvents, byte[] Records, List<int> Subjects, int[] Accepted, int[] Duplicates)
 {
     public bool IsEmpty => Records.Length == 0;
 }
@@ -17,12 +19,14 @@ internal sealed class BatchResolver
 {
     private const int Stored = -1;
     private const int None = -1;
+    private const int UsualRecordBytes = 20;
 
     private readonly SubjectStore _store;
     private readonly int[] _accepted;
     private readonly int[] _duplicates;
     private readonly ByteWriter _acceptedEvents;
     private readonly ByteWriter _records;
+    private readonly List<int> _subjects = [];
     private readonly Comparison<int> _byIdentity;
     private readonly Comparison<int> _byTime;
 
@@ -33,6 +37,8 @@ internal sealed class BatchResolver
     private readonly List<int> _standing = [];
     private readonly ByteWriter _block = new();
     private PackedEvent[] _events = new PackedEvent[8];
+    private int _subject;
+    private int _storedBytes;
 
     private BatchResolver(SubjectStore store, int batches, int bytes)
     {
@@ -49,24 +55,26 @@ internal sealed class BatchResolver
         var resolver = new BatchResolver(store, batches.Count, all.Length);
 
         // Chain the records of each subject, so that its history is rewritten once however many events came.
-        var subjects = new SubjectIndex();
-        List<(int Offset, int Batch, int Next)> arrivals = [];
-        List<(int First, int Last)> chains = [];
-        for (int batch = 0, offset = 0; batch < batches.Count; batch++)
+        int expected = all.Length / UsualRecordBytes;
+        var subjects = new SubjectIndex(expected / 2);
+        List<(int Offset, int Batch, int Next)> arrivals = new(expected);
+        List<(int First, int Last)> chains = new(expected / 2);
+        ReadOnlySpan<byte> lastId = [];
+        for (int batch = 0, offset = 0, subject = None; batch < batches.Count; batch++)
         {
             foreach (SubjectRecord record in SubjectRecord.All(batches[batch]))
             {
-                int subject = subjects.Find(all, record.Id);
-                if (subject < 0)
+                if (subject == None || !record.Id.SequenceEqual(lastId))
+                    subject = subjects.Find(all, lastId = record.Id);
+                if (subject == None)
                 {
-                    subjects.Add(record.Id, offset);
+                    subject = subjects.Add(record.Id, offset);
                     chains.Add((arrivals.Count, arrivals.Count));
                 }
                 else
                 {
-                    (int first, int last) = chains[subject];
-                    arrivals[last] = arrivals[last] with { Next = arrivals.Count };
-                    chains[subject] = (first, arrivals.Count);
+                    ref int last = ref CollectionsMarshal.AsSpan(chains)[subject].Last;
+                    last = CollectionsMarshal.AsSpan(arrivals)[last].Next = arrivals.Count;
                 }
                 arrivals.Add((offset, batch, None));
                 offset += record.Bytes.Length;
@@ -81,7 +89,11 @@ internal sealed class BatchResolver
                 resolver.Gather(SubjectRecord.At(all, arrivals[next].Offset).Events, arrivals[next].Batch);
             resolver.Settle(id);
         }
-        return new Resolution(resolver._acceptedEvents.ToArray(), resolver._records.ToArray(), resolver._accepted, resolver._duplicates);
+        byte[] records = resolver._records.ToArray();
+
+        // They are as long only if nothing stored is in the records.
+        byte[] accepted = resolver._acceptedEvents.Length == records.Length ? records : resolver._acceptedEvents.ToArray();
+        return new Resolution(accepted, records, resolver._subjects, resolver._accepted, resolver._duplicates);
     }
 
     private static byte[] Concatenate(IReadOnlyList<byte[]> batches)
@@ -96,9 +108,9 @@ internal sealed class BatchResolver
     {
         _bytes.Clear();
         _batchOf.Clear();
-        _order.Clear();
-        if (_store.Find(id) is >= 0 and var subject)
-            Gather(_store[subject].Events, Stored);
+        if ((_subject = _store.Find(id)) >= 0)
+            Gather(_store[_subject].Events, Stored);
+        _storedBytes = _bytes.Length;
     }
 
     private void Gather(ReadOnlySpan<byte> events, int batch)
@@ -107,16 +119,47 @@ internal sealed class BatchResolver
         _bytes.Raw(events);
         for (var reader = new ByteReader(_bytes.Written, start); !reader.AtEnd;)
         {
-            if (_order.Count == _events.Length)
+            if (_batchOf.Count == _events.Length)
                 Array.Resize(ref _events, _events.Length * 2);
-            _events[_order.Count].Read(ref reader);
-            _order.Add(_order.Count);
+            _events[_batchOf.Count].Read(ref reader);
             _batchOf.Add(batch);
         }
     }
 
     private void Settle(ReadOnlySpan<byte> id)
     {
+        if (!AreDistinctAndInOrder())
+        {
+            SortOut(id);
+            return;
+        }
+        foreach (int batch in _batchOf)
+        {
+            if (batch != Stored)
+                _accepted[batch]++;
+        }
+        _subjects.Add(_subject);
+        SubjectRecord.Write(_records, id, _bytes.Written);
+        SubjectRecord.Write(_acceptedEvents, id, _bytes.Written[_storedBytes..]);
+    }
+
+    /// <summary>True of most histories, which then stand as they came. It can be false of distinct events, whose ids need not rise.</summary>
+    private bool AreDistinctAndInOrder()
+    {
+        for (int i = 0, lastWithId = None; i < _batchOf.Count; i++)
+        {
+            if ((i > 0 && CompareInstant(i - 1, i) >= 0) || (!_events[i].Id.IsEmpty && lastWithId != None && CompareIds(lastWithId, i) >= 0))
+                return false;
+            lastWithId = _events[i].Id.IsEmpty ? lastWithId : i;
+        }
+        return _bytes.Length > _storedBytes;
+    }
+
+    private void SortOut(ReadOnlySpan<byte> id)
+    {
+        _order.Clear();
+        for (int i = 0; i < _batchOf.Count; i++)
+            _order.Add(i);
         _order.Sort(_byIdentity);
         _standing.Clear();
         bool changed = false;
@@ -141,6 +184,7 @@ internal sealed class BatchResolver
         if (!changed)
             return;
         _standing.Sort(_byTime);
+        _subjects.Add(_subject);
         WriteRecord(_records, id, onlyNews: false);
         WriteRecord(_acceptedEvents, id, onlyNews: true);
     }

@@ -12,7 +12,6 @@ internal sealed class EventDraft(CohortDefinition definition)
     private readonly ByteWriter _covariateBytes = new();
     private readonly List<(int Index, Extent Bytes)> _covariates = [];
     private readonly ByteWriter _event = new();
-    private readonly ByteWriter _block = new();
     private readonly ByteWriter _key = new();
 
     public ByteWriter Subject { get; } = new();
@@ -115,19 +114,14 @@ internal sealed class EventDraft(CohortDefinition definition)
     {
         _event.Clear();
         bool whole = !CancelsById || (MissingField() ?? MisplacedField()) is null;
-        PackedEvent head = whole
-            ? new() { Type = Type!.Value, State = State ?? 0, At = At!.Value, Since = Origin ?? After, Count = Count ?? 1 }
-            : new() { Type = EventType.Unspecified, Count = 1 };
-        (head.Version, head.Retracted) = (Version, Retracted);
-        head.WriteHead(_event, Id.Written);
+        PackedEvent head = default;
+        (head.Type, head.Count, head.Version, head.Retracted) = (EventType.Unspecified, 1, Version, Retracted);
         if (whole)
-        {
-            foreach ((_, Extent bytes) in _covariates)
-                _event.Raw(bytes.In(_covariateBytes.Written));
-        }
-        _block.Clear();
-        _block.Block(_event.Written);
-        SubjectRecord.Write(batch, Type == EventType.Complete ? ReportKey() : Subject.Written, _block.Written);
+            (head.Type, head.State, head.At, head.Since, head.Count) = (Type.GetValueOrDefault(), State ?? 0, At.GetValueOrDefault(), Origin ?? After, Count ?? 1);
+        head.WriteHead(_event, Id.Written);
+        for (int i = 0; whole && i < _covariates.Count; i++)
+            _event.Raw(_covariates[i].Bytes.In(_covariateBytes.Written));
+        SubjectRecord.WriteOne(batch, Type == EventType.Complete ? ReportKey() : Subject.Written, _event.Written);
     }
 
     /// <summary>Such a retraction needs nothing but the id, since the id alone is its identity.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CohortGrains.Estimators.Cohorts;
 using CohortGrains.Estimators.Packing;
 
@@ -52,6 +53,20 @@ internal sealed class History
 
     /// <summary>Whether the subject is still under observation after the last step.</summary>
     public bool IsOpen { get; set; }
+
+    /// <summary>Takes the first entry, which is at that tick of the clock.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Begin(in PackedEvent entry, long tick, StudyClock clock)
+    {
+        (Weight, FirstEntry) = (entry.Count, entry.At);
+        OriginTick = clock is NumericClock ? 0 : Math.Min(tick, clock.Tick(entry.Since ?? entry.At));
+        Steps.Add(new Step(StepKind.Enter, tick == OriginTick ? StudyClock.BeforeZero : tick - OriginTick, entry.State, Covariates: entry.Covariates));
+    }
+
+    /// <summary>Takes a transition of the diagram, made at that tick of the clock.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Move(in PackedEvent move, int transition, long tick, StudyClock clock) =>
+        Steps.Add(new Step(StepKind.Move, tick - OriginTick, transition, AfterTick: move.Since is { } after ? clock.Tick(after) - OriginTick : null));
 
     public void Clear()
     {

@@ -13,10 +13,10 @@ internal sealed class HistoryReader(CohortDefinition definition)
     private readonly StudyClock _clock = definition.Clock;
     private readonly History _history = new();
     private readonly List<int> _transitions = [];
-    private PackedEvent[] _events = new PackedEvent[8];
-    private long[] _ticks = new long[8];
-    private bool[] _counts = new bool[8];
-    private bool[] _isEarly = new bool[8];
+    private PackedEvent[] _events = [];
+    private long[] _ticks = [];
+    private bool[] _counts = [];
+    private bool[] _isEarly = [];
     private Phase _phase;
     private int _state;
 
@@ -32,6 +32,13 @@ internal sealed class HistoryReader(CohortDefinition definition)
     /// <param name="record">A standing record, whose events are in order of time.</param>
     /// <param name="lastDay">Events after this date are left out.</param>
     public History Read(SubjectRecord record, long? lastDay = null)
+    {
+        _history.Clear();
+        return PlainHistory.TryRead(record.Events, lastDay ?? long.MaxValue, _diagram, _clock, _history) ? _history : ReadByAllRules(record, lastDay);
+    }
+
+    /// <summary>The same, without the short cut for plain histories.</summary>
+    public History ReadByAllRules(SubjectRecord record, long? lastDay)
     {
         _history.Clear();
         (_phase, _state) = (Phase.NotEntered, 0);
@@ -63,10 +70,10 @@ internal sealed class HistoryReader(CohortDefinition definition)
         {
             if (count == _events.Length)
             {
-                Array.Resize(ref _events, count * 2);
-                Array.Resize(ref _ticks, count * 2);
-                Array.Resize(ref _counts, count * 2);
-                Array.Resize(ref _isEarly, count * 2);
+                Array.Resize(ref _events, 2 * count + 4);
+                Array.Resize(ref _ticks, 2 * count + 4);
+                Array.Resize(ref _counts, 2 * count + 4);
+                Array.Resize(ref _isEarly, 2 * count + 4);
             }
             ref PackedEvent next = ref _events[count];
             next.Read(ref reader);
@@ -101,7 +108,7 @@ internal sealed class HistoryReader(CohortDefinition definition)
             Enter(entry, tick);
         }
         bool observed = _phase == Phase.Observed;
-        MakeTransitions(first, end, tick - _history.OriginTick);
+        MakeTransitions(first, end, tick);
 
         for (int i = first; i < end; i++)
         {
@@ -166,23 +173,20 @@ internal sealed class HistoryReader(CohortDefinition definition)
     private void Enter(int index, long tick)
     {
         ref PackedEvent entry = ref _events[index];
-        bool first = _phase == Phase.NotEntered;
-        if (first)
+        if (_phase == Phase.NotEntered)
         {
-            _history.Weight = entry.Count;
-            _history.FirstEntry = entry.At;
-            _history.OriginTick = _clock is NumericClock ? 0 : Math.Min(tick, _clock.Tick(entry.Since ?? entry.At));
+            _history.Begin(entry, tick, _clock);
         }
-        else if ((entry.Count != 1 && entry.Count != _history.Weight) || (entry.Since is { } origin && _clock.Tick(origin) != _history.OriginTick))
+        else
         {
-            Report(ProblemKind.OtherOriginOrCount, index);
+            if ((entry.Count != 1 && entry.Count != _history.Weight) || (entry.Since is { } origin && _clock.Tick(origin) != _history.OriginTick))
+                Report(ProblemKind.OtherOriginOrCount, index);
+            _history.Steps.Add(new Step(StepKind.Enter, tick - _history.OriginTick, entry.State, Covariates: entry.Covariates));
         }
-        long studyTick = tick - _history.OriginTick;
-        _history.Steps.Add(new Step(StepKind.Enter, first && studyTick == 0 ? StudyClock.BeforeZero : studyTick, entry.State, Covariates: entry.Covariates));
         (_phase, _state, _counts[index]) = (Phase.Observed, entry.State, true);
     }
 
-    private void MakeTransitions(int first, int end, long studyTick)
+    private void MakeTransitions(int first, int end, long tick)
     {
         _transitions.Clear();
         for (int i = first; i < end; i++)
@@ -199,7 +203,7 @@ internal sealed class HistoryReader(CohortDefinition definition)
             if (tied > 1 && _phase == Phase.Observed)
                 TransitionOrder.Arrange(_diagram, _state, _events, rest[..tied]);
             foreach (int index in rest[..tied])
-                MakeTransition(index, studyTick);
+                MakeTransition(index, tick);
             rest = rest[tied..];
         }
         Span<Step> moves = CollectionsMarshal.AsSpan(_history.Steps)[firstMove..];
@@ -207,7 +211,7 @@ internal sealed class HistoryReader(CohortDefinition definition)
             moves[i] = moves[i] with { Instant = i + 1 - moves.Length };
     }
 
-    private void MakeTransition(int index, long studyTick)
+    private void MakeTransition(int index, long tick)
     {
         if (_phase != Phase.Observed)
         {
@@ -222,7 +226,7 @@ internal sealed class HistoryReader(CohortDefinition definition)
             _phase = Phase.Censored;
             return;
         }
-        _history.Steps.Add(new Step(StepKind.Move, studyTick, transition, AfterTick: _events[index].Since is { } after ? _clock.Tick(after) - _history.OriginTick : null));
+        _history.Move(_events[index], transition, tick, _clock);
         _state = _events[index].State;
         if (_diagram.IsAbsorbing(_state))
             _phase = Phase.Absorbed;

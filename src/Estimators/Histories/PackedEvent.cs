@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CohortGrains.Estimators.Cohorts;
 using CohortGrains.Estimators.Packing;
 
@@ -33,6 +34,7 @@ internal struct PackedEvent
     public Extent Bytes;
 
     /// <summary>Decodes the next event of a block of events.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Read(ref ByteReader reader)
     {
         int length = reader.Index();
@@ -68,6 +70,7 @@ internal struct PackedEvent
             writer.Unsigned(Count);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Stamp ReadStamp(ref ByteReader reader) => new(reader.Round(), (int)reader.Signed());
 
     private static void WriteStamp(ByteWriter writer, Stamp stamp)

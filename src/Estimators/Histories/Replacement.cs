@@ -28,16 +28,14 @@ internal static class Replacement
 
         var all = new ByteWriter(batch.Length);
         all.Raw(batch);
-        (ByteWriter cancellation, ByteWriter block) = (new(), new());
+        var cancellation = new ByteWriter();
         foreach (int subject in subjects)
         {
             foreach (string id in Ids(store[subject], prefixes, onlyCancellable: true).Where(id => !sent.Contains((subject, id))))
             {
                 cancellation.Clear();
                 new PackedEvent { Type = EventType.Unspecified, Retracted = true, Count = 1 }.WriteHead(cancellation, Encoding.UTF8.GetBytes(id));
-                block.Clear();
-                block.Block(cancellation.Written);
-                SubjectRecord.Write(all, store[subject].Id, block.Written);
+                SubjectRecord.WriteOne(all, store[subject].Id, cancellation.Written);
             }
         }
         return all.ToArray();

@@ -1,19 +1,17 @@
+using System.Numerics;
 using CohortGrains.Estimators.Packing;
 
 namespace CohortGrains.Estimators.Histories;
 
 /// <summary>
 /// Numbers the subjects whose records lie in one buffer, and finds them by id. A dictionary would need an object for
-/// each id; this needs about 16 bytes a subject.
+/// each id; this needs about 20 bytes a subject.
 /// </summary>
-internal sealed class SubjectIndex
+internal sealed class SubjectIndex(int expected = 4)
 {
-    private const int Empty = 0;
-
-    // Open addressing, at most half full. A slot holds a subject's number plus one.
-    private int[] _slots = new int[8];
-    private int[] _hashes = new int[4];
-    private int[] _offsets = new int[4];
+    // Open addressing, at most three quarters full. The hash is in the slot, so that a miss reads nothing else.
+    private Slot[] _slots = new Slot[BitOperations.RoundUpToPowerOf2((uint)Math.Max(8, 2 * expected))];
+    private int[] _offsets = new int[Math.Max(4, expected)];
 
     public int Count { get; private set; }
 
@@ -23,12 +21,14 @@ internal sealed class SubjectIndex
     /// <summary>The subject's number, or −1.</summary>
     public int Find(ReadOnlySpan<byte> buffer, ReadOnlySpan<byte> id)
     {
-        int hash = BytesComparer.Hash(id), mask = _slots.Length - 1;
-        for (int slot = hash & mask; _slots[slot] != Empty; slot = (slot + 1) & mask)
+        if (Count == 0)
+            return -1;
+        Slot[] slots = _slots;
+        int hash = SeededHash.Of(id), mask = slots.Length - 1;
+        for (int place = hash & mask; slots[place] is { SubjectPlusOne: > 0 } slot; place = (place + 1) & mask)
         {
-            int subject = _slots[slot] - 1;
-            if (_hashes[subject] == hash && new ByteReader(buffer, _offsets[subject]).Block().SequenceEqual(id))
-                return subject;
+            if (slot.Hash == hash && new ByteReader(buffer, _offsets[slot.SubjectPlusOne - 1]).Block().SequenceEqual(id))
+                return slot.SubjectPlusOne - 1;
         }
         return -1;
     }
@@ -37,23 +37,29 @@ internal sealed class SubjectIndex
     public int Add(ReadOnlySpan<byte> id, int offset)
     {
         if (Count == _offsets.Length)
+            Array.Resize(ref _offsets, Count + Count / 2);
+        if (Count == _slots.Length / 4 * 3)
         {
-            Array.Resize(ref _offsets, Count * 2);
-            Array.Resize(ref _hashes, Count * 2);
-            _slots = new int[Count * 4];
-            for (int subject = 0; subject < Count; subject++)
-                Place(subject);
+            (Slot[] full, _slots) = (_slots, new Slot[2 * _slots.Length]);
+            foreach (Slot slot in full)
+            {
+                if (slot.SubjectPlusOne > 0)
+                    Place(slot);
+            }
         }
-        (_hashes[Count], _offsets[Count]) = (BytesComparer.Hash(id), offset);
-        Place(Count);
+        _offsets[Count] = offset;
+        Place(new Slot(SeededHash.Of(id), Count + 1));
         return Count++;
     }
 
-    private void Place(int subject)
+    private void Place(Slot slot)
     {
-        int mask = _slots.Length - 1, slot = _hashes[subject] & mask;
-        while (_slots[slot] != Empty)
-            slot = (slot + 1) & mask;
-        _slots[slot] = subject + 1;
+        Slot[] slots = _slots;
+        int mask = slots.Length - 1, place = slot.Hash & mask;
+        while (slots[place].SubjectPlusOne > 0)
+            place = (place + 1) & mask;
+        slots[place] = slot;
     }
+
+    private readonly record struct Slot(int Hash, int SubjectPlusOne);
 }

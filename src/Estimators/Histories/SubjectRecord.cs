@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CohortGrains.Estimators.Packing;
 
 namespace CohortGrains.Estimators.Histories;
@@ -31,6 +32,7 @@ internal readonly ref struct SubjectRecord
 
     public bool IsReport => Id[0] == ReportMark;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static SubjectRecord At(ReadOnlySpan<byte> buffer, int offset)
     {
         var reader = new ByteReader(buffer, offset);
@@ -44,6 +46,14 @@ internal readonly ref struct SubjectRecord
     {
         writer.Block(id);
         writer.Block(events);
+    }
+
+    /// <summary>A record of a single event, given without its length.</summary>
+    public static void WriteOne(ByteWriter writer, ReadOnlySpan<byte> id, ReadOnlySpan<byte> packedEvent)
+    {
+        writer.Block(id);
+        writer.Unsigned(ByteWriter.BlockLength(packedEvent.Length));
+        writer.Block(packedEvent);
     }
 
     public ref struct Enumerator(ReadOnlySpan<byte> buffer)

@@ -45,6 +45,17 @@ internal sealed class SubjectStore
         if (_arena.Length - _used >= bytes)
             return;
         byte[] arena = GC.AllocateUninitializedArray<byte>((int)Math.Min(Array.MaxLength, LiveBytes * 3L / 2 + bytes));
+        if (_used == LiveBytes)
+            _arena.AsSpan(0, _used).CopyTo(arena);
+        else
+            CopyStanding(arena);
+        _arena = arena;
+    }
+
+    public SubjectSnapshot Snapshot() => new(_arena, _index.Offsets.ToArray());
+
+    private void CopyStanding(byte[] arena)
+    {
         _used = 0;
         foreach (ref int offset in _index.Offsets)
         {
@@ -53,8 +64,5 @@ internal sealed class SubjectStore
             offset = _used;
             _used += record.Length;
         }
-        _arena = arena;
     }
-
-    public SubjectSnapshot Snapshot() => new(_arena, _index.Offsets.ToArray());
 }

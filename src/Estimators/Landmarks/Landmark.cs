@@ -100,7 +100,7 @@ internal static class Landmark
         foreach ((GroupKey group, Series series) in paths.Groups)
         {
             var ends = new AbsorptionWeights(series, PathFold.Ends);
-            long? tauTick = request.Tau is { } tau ? (tau.OnTick ? tau.Tick : tau.Tick + 1)
+            long? tauTick = request.Tau is { } tau ? tau.CeilingTick
                 : (workspace.Original() is { } original ? request.LosesMassIn(original, group) : ends.LosesMass) ? null : long.MaxValue;
             var weighted = new WeightedPaths(series, tauTick);
             if (!weighted.HasLandmarkSet)

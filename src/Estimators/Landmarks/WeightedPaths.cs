@@ -42,7 +42,7 @@ internal sealed class WeightedPaths
     {
         // Past the last follow-up the last value stands.
         if (_hasOwnTau)
-            MoveTau(Math.Min(_weights.PlaceOf(time.OnTick ? time.Tick : time.Tick + 1), _weights.Ticks.Length - 1));
+            MoveTau(Math.Min(_weights.PlaceOf(time.CeilingTick), _weights.Ticks.Length - 1));
         for (; _next < _series.Count && _series.Keys[_next].Tick <= time.Tick; _next++)
         {
             int place = _weights.PlaceOf(_series.Keys[_next].Instant);

@@ -1,23 +1,30 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace CohortGrains.Estimators.Packing;
 
 internal delegate T ReadItem<out T>(ref ByteReader reader);
 
-/// <summary>Reads what <see cref="ByteWriter"/> wrote.</summary>
+/// <summary>Reads what <see cref="ByteWriter"/> wrote. The primitives are inlined, so that the position stays in a register.</summary>
 internal ref struct ByteReader(ReadOnlySpan<byte> bytes, int position = 0)
 {
-    private static readonly long[] PowersOfTen = [.. Enumerable.Range(0, 19).Select(n => (long)System.Numerics.BigInteger.Pow(10, n))];
-
     private readonly ReadOnlySpan<byte> _bytes = bytes;
 
     public int Position { get; set; } = position;
 
     public readonly bool AtEnd => Position >= _bytes.Length;
 
+    private static ReadOnlySpan<long> PowersOfTen =>
+    [
+        1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000, 10_000_000_000, 100_000_000_000, 1_000_000_000_000,
+        10_000_000_000_000, 100_000_000_000_000, 1_000_000_000_000_000, 10_000_000_000_000_000, 100_000_000_000_000_000, 1_000_000_000_000_000_000,
+    ];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public byte Byte() => _bytes[Position++];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Unsigned()
     {
         byte next = Byte();
@@ -30,27 +37,33 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes, int position = 0)
         return value;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Index() => (int)Unsigned();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Signed()
     {
         long zigzag = Unsigned();
         return (zigzag >>> 1) ^ -(zigzag & 1);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Round() => PowersOfTen[Byte()] * Signed();
 
     public double Double() => BinaryPrimitives.ReadDoubleLittleEndian(Raw(sizeof(double)));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> Raw(int length)
     {
         Position += length;
         return _bytes.Slice(Position - length, length);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> Block() => Raw(Index());
 
     /// <summary>Passes over a block and says where its bytes lie.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Extent BlockExtent()
     {
         int length = Index();

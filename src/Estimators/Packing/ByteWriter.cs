@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace CohortGrains.Estimators.Packing;
@@ -15,10 +16,14 @@ internal sealed class ByteWriter(int capacity = 256)
     /// <summary>Valid until the next write.</summary>
     public ReadOnlySpan<byte> Written => _bytes.AsSpan(0, Length);
 
+    /// <summary>How many bytes <see cref="Block"/> writes for so many.</summary>
+    public static int BlockLength(int length) => length + System.Numerics.BitOperations.Log2((uint)length) / 7 + 1;
+
     public void Clear() => Length = 0;
 
     public byte[] ToArray() => Written.ToArray();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Byte(byte value)
     {
         Reserve(1);
@@ -26,22 +31,27 @@ internal sealed class ByteWriter(int capacity = 256)
     }
 
     /// <summary>LEB128: seven bits to a byte, lowest first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Unsigned(long value)
     {
         Reserve(LongestVarint);
-        ulong rest = (ulong)value;
+        (byte[] bytes, int length, ulong rest) = (_bytes, Length, (ulong)value);
         for (; rest >= 0x80; rest >>= 7)
-            _bytes[Length++] = (byte)(rest | 0x80);
-        _bytes[Length++] = (byte)rest;
+            bytes[length++] = (byte)(rest | 0x80);
+        bytes[length] = (byte)rest;
+        Length = length + 1;
     }
 
     /// <summary>Zigzag, so that small negative numbers stay short.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Signed(long value) => Unsigned((value << 1) ^ (value >> 63));
 
     /// <summary>A power of ten, then what is left of the value: dates and round times are mostly trailing zeros.</summary>
     public void Round(long value)
     {
         byte zeros = 0;
+        if (value != 0 && value % 1_000_000 == 0)
+            (value, zeros) = (value / 1_000_000, 6);
         for (; value != 0 && value % 1000 == 0; value /= 1000)
             zeros += 3;
         for (; value != 0 && value % 10 == 0; value /= 10)
@@ -57,6 +67,7 @@ internal sealed class ByteWriter(int capacity = 256)
         Length += sizeof(double);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Raw(ReadOnlySpan<byte> bytes)
     {
         Reserve(bytes.Length);
@@ -65,6 +76,7 @@ internal sealed class ByteWriter(int capacity = 256)
     }
 
     /// <summary>The length, then the bytes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Block(ReadOnlySpan<byte> bytes)
     {
         Unsigned(bytes.Length);
@@ -94,9 +106,12 @@ internal sealed class ByteWriter(int capacity = 256)
             write(item);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Reserve(int count)
     {
         if (_bytes.Length - Length < count)
-            Array.Resize(ref _bytes, (int)Math.Min(Array.MaxLength, Math.Max(2L * _bytes.Length, (long)Length + count)));
+            Grow(count);
     }
+
+    private void Grow(int count) => Array.Resize(ref _bytes, (int)Math.Min(Array.MaxLength, Math.Max(2L * _bytes.Length, (long)Length + count)));
 }

@@ -5,24 +5,16 @@ internal sealed class BytesComparer : IEqualityComparer<byte[]>, IAlternateEqual
 {
     public static readonly BytesComparer Instance = new();
 
-    /// <summary>Seeded anew in each process, so chosen ids cannot be made to collide.</summary>
-    public static int Hash(ReadOnlySpan<byte> bytes)
-    {
-        var hash = new HashCode();
-        hash.AddBytes(bytes);
-        return hash.ToHashCode();
-    }
-
     public static Dictionary<byte[], T>.AlternateLookup<ReadOnlySpan<byte>> NewLookup<T>() =>
         new Dictionary<byte[], T>(Instance).GetAlternateLookup<ReadOnlySpan<byte>>();
 
     public bool Equals(byte[]? x, byte[]? y) => x.AsSpan().SequenceEqual(y);
 
-    public int GetHashCode(byte[] obj) => Hash(obj);
+    public int GetHashCode(byte[] obj) => SeededHash.Of(obj);
 
     public bool Equals(ReadOnlySpan<byte> alternate, byte[] other) => alternate.SequenceEqual(other);
 
-    public int GetHashCode(ReadOnlySpan<byte> alternate) => Hash(alternate);
+    public int GetHashCode(ReadOnlySpan<byte> alternate) => SeededHash.Of(alternate);
 
     public byte[] Create(ReadOnlySpan<byte> alternate) => alternate.ToArray();
 }

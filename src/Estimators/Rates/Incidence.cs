@@ -43,7 +43,7 @@ internal static class Incidence
         if (timeline.StartTick == StudyClock.BeforeZero && breaks[0].Value == 0 && table.Steps is [var first, ..])
             sums[0].Exposure = first.AtRisk * firstDay;
         (double since, int interval) = (Math.Max(timeline.StartTime, breaks[0].Value), 0);
-        foreach (RiskStep step in table.Steps.SkipWhile(step => step.Moment.Tick < breaks[0].Tick + (breaks[0].OnTick ? 0 : 1)))
+        foreach (RiskStep step in table.Steps.SkipWhile(step => step.Moment.Tick < breaks[0].CeilingTick))
         {
             for (; interval < sums.Length && step.Moment.Tick > breaks[interval + 1].Tick; interval++)
             {

@@ -22,8 +22,7 @@ internal sealed class Source
         (Name, Disclosure, _cohort, _names) = (name, document.Disclosure, cohort, document.Names);
         Strata = document.Under(cohort.Diagram).Strata;
         Categories = [.. document.Definition.Covariates.Select(category => category.Name)];
-        HasReentries = Strata.Any(stratum => stratum.Subjects
-            < stratum.Tally.Groups.SelectMany(entry => entry.Tally.Cells).Where(cell => cell.Column.Kind == CountKind.Entered).Sum(cell => cell.Count));
+        HasReentries = Strata.Any(stratum => stratum.Subjects < stratum.Tally.Groups.Sum(entry => entry.Tally.Entries));
     }
 
     public string Name { get; }

@@ -24,12 +24,14 @@ internal sealed class Stratum(CohortDefinition definition)
     private readonly HashSet<int> _withProblems = [];
     private readonly KeptTally _standing = new(definition, Lens.Standing);
     private readonly RecentlyUsed<string, KeptTally> _others = new(KeptLenses);
-    private Census _census;
+    private long _subjects;
+    private long _events;
+    private long _problems;
 
     /// <summary>The version that the last <see cref="Apply"/> gave.</summary>
-    public long Version => _census.Version;
+    public long Version { get; private set; }
 
-    public Census Census => _census;
+    public Census Census => new(Version, _subjects, _events, _problems, _withProblems.Count, OpenSubjects: 0);
 
     /// <summary>The clock's tick up to which the stratum has reported, or <see cref="History.Never"/>.</summary>
     public long HorizonTick => _horizon.Tick;
@@ -49,27 +51,26 @@ internal sealed class Stratum(CohortDefinition definition)
         // Once a tally has cost more to keep than to fold anew, it is let go.
         _others.RemoveWhere(kept => kept.WritesSinceUse > _store.Count);
         _store.Reserve(resolution.Records.Length);
+        int place = 0;
         foreach (SubjectRecord record in SubjectRecord.All(resolution.Records))
         {
-            int subject = _store.Find(record.Id);
+            int subject = resolution.Subjects[place++];
             if (subject >= 0)
                 Count(_store[subject], -1);
             subject = _store.Put(subject, record);
             History history = Count(record, 1);
-
-            // On the numeric clock one subject's study time says nothing about how long another has been followed.
-            _horizon.Set(subject, record.IsReport || definition.Clock is CalendarClock ? history.LastTick : History.Never);
+            _horizon.Set(subject, Horizon.Reached(record, history, definition.Clock));
             if (history.Problems.Count > 0)
                 _withProblems.Add(subject);
-            else
+            else if (_withProblems.Count > 0)
                 _withProblems.Remove(subject);
         }
-        _census = _census with { Version = version, SubjectsWithProblems = _withProblems.Count };
+        Version = version;
     }
 
     /// <summary>What brings a copy at <paramref name="knownVersion"/> up to date. A lens not seen lately is folded from the histories.</summary>
     public TallyUpdate Update(Lens lens, long knownVersion) =>
-        (lens.IsStanding ? _standing : _others.GetOrAdd(lens.Key, () => Fold(lens))).Update(_census, _horizon.Tick, knownVersion);
+        (lens.IsStanding ? _standing : _others.GetOrAdd(lens.Key, () => Fold(lens))).Update(Census, _horizon.Tick, knownVersion);
 
     public SubjectSnapshot Snapshot() => _store.Snapshot();
 
@@ -97,7 +98,7 @@ internal sealed class Stratum(CohortDefinition definition)
     private History Count(SubjectRecord record, int sign)
     {
         History history = _reader.Read(record);
-        _census = _census.Plus(new Census { Subjects = history.Weight, Events = history.Events, Problems = history.Problems.Count }, sign);
+        (_subjects, _events, _problems) = (_subjects + sign * history.Weight, _events + sign * history.Events, _problems + sign * history.Problems.Count);
         _standing.Count(record, history, sign);
         for (int i = 0; i < _others.Count; i++)
         {
@@ -109,6 +110,14 @@ internal sealed class Stratum(CohortDefinition definition)
 
     private KeptTally Fold(Lens lens)
     {
+        // A recent date changes few subjects, so it is quicker to start from the standing tally.
+        if (lens.AsOf is { } asOf && (lens with { AsOf = null }).IsStanding
+            && _horizon.SubjectsAfter(((CalendarClock)definition.Clock).LastTickOf(asOf - Zone.MostDaysSetBack)) is var later && later.Count < _store.Count / 2)
+        {
+            KeptTally copy = _standing.CopyFor(lens);
+            later.ForEach(subject => copy.Recount(_store[subject]));
+            return copy;
+        }
         var kept = new KeptTally(definition, lens);
         for (int subject = 0; subject < _store.Count; subject++)
             kept.Count(_store[subject], whole: null, 1);

@@ -51,14 +51,13 @@ internal static class LifeTable
     private static Interval[] Count(RiskTable table, StudyTime[] breaks)
     {
         var intervals = new Interval[breaks.Length - 1];
-        long FirstTick(int i) => breaks[i].OnTick ? breaks[i].Tick : breaks[i].Tick + 1;
         (long atRisk, int next) = (table.Steps is [var first, ..] ? first.AtRisk : 0, 0);
-        for (; next < table.Steps.Count && table.Steps[next].Moment.Tick < FirstTick(0); next++)
+        for (; next < table.Steps.Count && table.Steps[next].Moment.Tick < breaks[0].CeilingTick; next++)
             atRisk = table.Steps[next].AtRiskAfter;
         for (int i = 0; i < intervals.Length; i++)
         {
             (long entering, long events, long censored) = (atRisk, 0, 0);
-            for (; next < table.Steps.Count && table.Steps[next] is var step && step.Moment.Tick < FirstTick(i + 1); next++)
+            for (; next < table.Steps.Count && table.Steps[next] is var step && step.Moment.Tick < breaks[i + 1].CeilingTick; next++)
             {
                 long entrants = step.AtRiskAfter - step.AtRisk + step.Events + step.Censored;
                 if (entrants > 0 && step.Moment.Tick != breaks[i].Tick)

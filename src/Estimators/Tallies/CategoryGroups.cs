@@ -13,7 +13,7 @@ internal sealed class CategoryGroups
     private readonly Lens _lens;
     private readonly int[] _watched;
     private readonly Extent[] _values;
-    private readonly ByteWriter _combination = new();
+    private readonly ByteWriter _combination = new(16);
     private readonly Dictionary<byte[], int>.AlternateLookup<ReadOnlySpan<byte>> _byCombination = BytesComparer.NewLookup<int>();
     private readonly Dictionary<GroupKey, int> _byKey = [];
     private readonly List<GroupKey> _keys = [];
@@ -30,13 +30,17 @@ internal sealed class CategoryGroups
     /// <summary>The groups met so far, by number.</summary>
     public IReadOnlyList<GroupKey> Keys => _keys;
 
-    public void BeginSubject() => _values.AsSpan().Clear();
+    public void BeginSubject()
+    {
+        for (int i = 0; i < _values.Length; i++)
+            _values[i] = default;
+    }
 
     /// <summary>Takes the values that an event sets, and returns the subject's group from then on.</summary>
-    public int Apply(ReadOnlySpan<byte> events, Extent covariates)
+    public int Apply(ReadOnlySpan<byte> events, Extent covariates) => _watched.Length == 0 ? 0 : Follow(events, covariates);
+
+    private int Follow(ReadOnlySpan<byte> events, Extent covariates)
     {
-        if (_watched.Length == 0)
-            return 0;
         for (var reader = new CovariateReader(events, covariates); reader.MoveNext();)
         {
             if (Array.IndexOf(_watched, reader.Index) is >= 0 and var place)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CohortGrains.Estimators.Cohorts;
 using CohortGrains.Estimators.Histories;
 
@@ -15,5 +16,6 @@ internal sealed class FollowUpWindow(CohortDefinition definition, Lens lens)
     /// <summary>The study tick at which a subject still under observation is censored.</summary>
     public long EndTick(History history, long horizonTick) => Math.Max(history.LastTick, Cut(horizonTick)) - history.OriginTick;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TimeScale ScaleOf(History history) => new(lens, history.OriginTick, _entryTick - history.OriginTick ?? long.MinValue);
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using CohortGrains.Estimators.Cohorts;
 using CohortGrains.Estimators.Histories;
@@ -16,8 +17,8 @@ internal sealed class HistoryCounter
     private readonly Lens _lens;
     private readonly CategoryGroups _groups;
     private readonly FollowUpWindow _window;
-    private readonly List<TallyBuilder> _builders = [];
     private readonly Dictionary<OpenBundle, long> _open = [];
+    private TallyBuilder?[] _builders = [];
     private long _horizonTick = History.Never;
 
     public HistoryCounter(CohortDefinition definition, Lens lens) =>
@@ -87,9 +88,18 @@ internal sealed class HistoryCounter
         _horizonTick = horizonTick;
     }
 
-    /// <summary>What each group gained or lost since the last call.</summary>
-    public GroupedTally Take() => new(_builders.Select((builder, group) => (_groups.Keys[group], builder.Take())));
+    /// <summary>Begins with the open subjects and the horizon of a counter whose lens has the same groups and scale.</summary>
+    public void TakeOver(HistoryCounter other)
+    {
+        (OpenSubjects, _horizonTick) = (other.OpenSubjects, other._horizonTick);
+        foreach ((OpenBundle bundle, long weight) in other._open)
+            _open.Add(bundle, weight);
+    }
 
+    /// <summary>What each group gained or lost since the last call.</summary>
+    public GroupedTally Take() => new(_groups.Keys.Zip(_builders, (key, builder) => (key, builder?.Take() ?? Tally.Empty)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Stay Join(int group, int state, long tick, long weight)
     {
         if (_diagram.IsAbsorbing(state))
@@ -98,6 +108,7 @@ internal sealed class HistoryCounter
         return new Stay(group, state, tick, ByEntry);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Stay Move(Stay stay, in Step step, ref TimeScale scale, long weight)
     {
         int target = _diagram.Transitions[step.Index].To;
@@ -135,11 +146,12 @@ internal sealed class HistoryCounter
         Leave(bundle.Stay, bundle.EndTick(_horizonTick), weight);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private TallyBuilder? Builder(int group)
     {
-        while (_builders.Count <= group)
-            _builders.Add(new TallyBuilder());
-        return group == CategoryGroups.Excluded ? null : _builders[group];
+        if (group >= _builders.Length)
+            Array.Resize(ref _builders, 2 * group + 1);
+        return group == CategoryGroups.Excluded ? null : _builders[group] ??= new TallyBuilder();
     }
 
     /// <summary>A subject's present time at risk in one group and state. It began with an entry or with the transition <paramref name="Arrival"/>.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CohortGrains.Estimators.Packing;
 
 namespace CohortGrains.Estimators.Tallies;
@@ -27,8 +28,6 @@ internal sealed record Lens : IPacked<Lens>
     /// <summary>All follow-up in one group. Every stratum keeps this tally at all times.</summary>
     public static readonly Lens Standing = new();
 
-    private static readonly string StandingKey = Standing.Key;
-
     /// <summary>The categories that split follow-up into groups, by position in the definition.</summary>
     public int[] By { get; init; } = [];
 
@@ -50,7 +49,7 @@ internal sealed record Lens : IPacked<Lens>
     /// <summary>Equal for equal lenses.</summary>
     public string Key => Convert.ToBase64String(Packed.Bytes(this));
 
-    public bool IsStanding => Key == StandingKey;
+    public bool IsStanding => By.Length == 0 && !Filters && Scale == Scale.Study && ZeroTick == 0;
 
     /// <summary>Whether any follow-up is left out.</summary>
     public bool Filters => Where.Length > 0 || (AsOf ?? EnteredFrom ?? EnteredTo ?? PeriodFrom) is not null;
@@ -72,7 +71,9 @@ internal sealed record Lens : IPacked<Lens>
     };
 
     /// <summary>Whether a subject has entered, and within the dates asked for.</summary>
-    public bool Keeps(Histories.History history) => history.Weight > 0 && !(history.FirstEntry.Day < EnteredFrom || history.FirstEntry.Day > EnteredTo);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Keeps(Histories.History history) =>
+        history.Weight > 0 && (EnteredFrom is not { } from || history.FirstEntry.Day >= from) && (EnteredTo is not { } to || history.FirstEntry.Day <= to);
 
     public void Pack(ByteWriter writer)
     {

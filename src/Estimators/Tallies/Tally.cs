@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using System.Buffers;
 using CohortGrains.Estimators.Packing;
 
 namespace CohortGrains.Estimators.Tallies;
@@ -10,25 +10,23 @@ namespace CohortGrains.Estimators.Tallies;
 /// </summary>
 internal sealed class Tally : IPacked<Tally>
 {
-    private const int PageCells = 1024;
+    private const int PageCells = 256;
 
-    public static readonly Tally Empty = new([]);
+    public static readonly Tally Empty = new([], 0);
 
-    // Sorted and free of zeros. No page is empty, and no tick spans two pages.
-    private readonly TallyCell[][] _pages;
+    // No tick spans two pages.
+    private readonly TallyPage[] _pages;
 
-    private Tally(TallyCell[][] pages)
-    {
-        _pages = pages;
-        foreach (TallyCell[] page in pages)
-            CellCount += page.Length;
-    }
+    private Tally(TallyPage[] pages, int cellCount) => (_pages, CellCount) = (pages, cellCount);
 
     public int CellCount { get; }
 
     public bool IsEmpty => CellCount == 0;
 
-    public IEnumerable<TallyCell> Cells => _pages.SelectMany(page => page);
+    public IEnumerable<TallyCell> Cells => _pages.SelectMany(page => page.Cells.ToArray());
+
+    /// <summary>How often anybody came under observation.</summary>
+    public long Entries => Cells.Where(cell => cell.Column.Kind == CountKind.Entered).Sum(cell => cell.Count);
 
     /// <summary>The cells of one instant after another, in order of time.</summary>
     public InstantEnumerator Instants => new(_pages);
@@ -36,9 +34,11 @@ internal sealed class Tally : IPacked<Tally>
     /// <summary>Takes cells that are sorted, distinct and not zero.</summary>
     public static Tally FromSorted(ReadOnlySpan<TallyCell> cells)
     {
-        List<TallyCell[]> pages = [];
+        if (cells.IsEmpty)
+            return Empty;
+        List<TallyPage> pages = [];
         Paginate(cells, pages);
-        return new Tally([.. pages]);
+        return new Tally([.. pages], cells.Length);
     }
 
     /// <summary>Adds in pairs, so that k tallies of n cells in all cost n log k.</summary>
@@ -62,17 +62,20 @@ internal sealed class Tally : IPacked<Tally>
     {
         writer.Unsigned(CellCount);
         long tick = 0;
-        foreach (TallyCell cell in Cells)
+        foreach (TallyPage page in _pages)
         {
-            writer.Signed(cell.Tick - tick);
-            writer.Unsigned(-cell.Key.Instant);
-            writer.Unsigned(cell.Column.Code);
-            writer.Signed(cell.Count);
-            tick = cell.Tick;
+            foreach (ref readonly TallyCell cell in page.Cells)
+            {
+                writer.Signed(cell.Tick - tick);
+                writer.Unsigned(-cell.Key.Instant);
+                writer.Unsigned(cell.Column.Code);
+                writer.Signed(cell.Count);
+                tick = cell.Tick;
+            }
         }
     }
 
-    public Tally Negated() => new([.. _pages.Select(page => Array.ConvertAll(page, cell => cell with { Count = -cell.Count }))]);
+    public Tally Negated() => new([.. _pages.Select(page => new TallyPage(Array.ConvertAll(page.Cells.ToArray(), cell => cell with { Count = -cell.Count })))], CellCount);
 
     public Tally Plus(Tally other)
     {
@@ -81,34 +84,30 @@ internal sealed class Tally : IPacked<Tally>
         if (other.CellCount > CellCount)
             return other.Plus(this);
 
-        List<TallyCell[]> pages = new(_pages.Length + other._pages.Length);
-        List<TallyCell> merged = [];
-        (int addedPage, int addedCell) = (0, 0);
-        for (int p = 0; p < _pages.Length; p++)
+        List<TallyPage> pages = new(_pages.Length + other._pages.Length);
+        TallyCell[] merged = ArrayPool<TallyCell>.Shared.Rent(4 * PageCells);
+        (int cellCount, int next, int addedPage) = (CellCount, 0, 0);
+        for (ReadOnlySpan<TallyCell> added = other._pages[0].Cells; !added.IsEmpty; next++)
         {
-            TallyCell[] page = _pages[p];
-            long endTick = p + 1 < _pages.Length ? _pages[p + 1][0].Tick : long.MaxValue;
-            if (addedPage == other._pages.Length || other._pages[addedPage][addedCell].Tick >= endTick)
+            int touched = PageOf(added[0].Tick, next);
+            pages.AddRange(_pages.AsSpan(next..touched));
+            long endTick = (next = touched) + 1 < _pages.Length ? _pages[next + 1].FirstTick : long.MaxValue;
+            ReadOnlySpan<TallyCell> own = _pages[next].Cells;
+            int length = 0;
+            while (!added.IsEmpty && added[0].Tick < endTick)
             {
-                pages.Add(page);
-                continue;
+                MakeRoom(ref merged, length + own.Length + added.Length);
+                length += Merge(ref own, ref added, endTick, merged.AsSpan(length));
+                if (added.IsEmpty && ++addedPage < other._pages.Length)
+                    added = other._pages[addedPage].Cells;
             }
-            merged.Clear();
-            int own = 0;
-            while (addedPage < other._pages.Length && other._pages[addedPage][addedCell] is var added && added.Tick < endTick)
-            {
-                while (own < page.Length && page[own].Key.CompareTo(added.Key) < 0)
-                    merged.Add(page[own++]);
-                long count = added.Count + (own < page.Length && page[own].Key == added.Key ? page[own++].Count : 0);
-                if (count != 0)
-                    merged.Add(new TallyCell(added.Key, count));
-                if (++addedCell == other._pages[addedPage].Length)
-                    (addedPage, addedCell) = (addedPage + 1, 0);
-            }
-            merged.AddRange(page.AsSpan(own));
-            Paginate(CollectionsMarshal.AsSpan(merged), pages);
+            own.CopyTo(merged.AsSpan(length));
+            Paginate(merged.AsSpan(0, length + own.Length), pages);
+            cellCount += length + own.Length - _pages[next].Cells.Length;
         }
-        return new Tally([.. pages]);
+        pages.AddRange(_pages.AsSpan(next));
+        ArrayPool<TallyCell>.Shared.Return(merged);
+        return new Tally([.. pages], cellCount);
     }
 
     /// <summary>The latest tick at which a column that <paramref name="matches"/> has a count, or null.</summary>
@@ -116,35 +115,84 @@ internal sealed class Tally : IPacked<Tally>
     {
         for (int p = _pages.Length - 1; p >= 0; p--)
         {
-            for (int i = _pages[p].Length - 1; i >= 0; i--)
+            ReadOnlySpan<TallyCell> cells = _pages[p].Cells;
+            for (int i = cells.Length - 1; i >= 0; i--)
             {
-                if (matches(_pages[p][i].Column))
-                    return _pages[p][i].Tick;
+                if (matches(cells[i].Column))
+                    return cells[i].Tick;
             }
         }
         return null;
     }
 
-    private static void Paginate(ReadOnlySpan<TallyCell> cells, List<TallyCell[]> pages)
+    /// <summary>Takes the added cells before <paramref name="endTick"/> and the own ones among them, and returns how many it wrote.</summary>
+    private static int Merge(ref ReadOnlySpan<TallyCell> ownRest, ref ReadOnlySpan<TallyCell> addedRest, long endTick, Span<TallyCell> merged)
+    {
+        ReadOnlySpan<TallyCell> own = ownRest, added = addedRest;
+        (int taken, int i, int length) = (0, 0, 0);
+        for (; i < added.Length && added[i].Tick < endTick; i++)
+        {
+            (CellKey key, long count) = added[i];
+            while (taken < own.Length && own[taken].Key.CompareTo(key) < 0)
+                merged[length++] = own[taken++];
+            if (taken < own.Length && own[taken].Key.CompareTo(key) == 0)
+                count += own[taken++].Count;
+            if (count != 0)
+                merged[length++] = new TallyCell(key, count);
+        }
+        ownRest = own[taken..];
+        addedRest = added[i..];
+        return length;
+    }
+
+    private static void MakeRoom(ref TallyCell[] rented, int cells)
+    {
+        if (rented.Length >= cells)
+            return;
+        TallyCell[] larger = ArrayPool<TallyCell>.Shared.Rent(cells);
+        rented.CopyTo(larger, 0);
+        ArrayPool<TallyCell>.Shared.Return(rented);
+        rented = larger;
+    }
+
+    private static void Paginate(ReadOnlySpan<TallyCell> cells, List<TallyPage> pages)
     {
         while (!cells.IsEmpty)
         {
             int length = cells.Length < 2 * PageCells ? cells.Length : PageCells;
             while (length < cells.Length && cells[length].Tick == cells[length - 1].Tick)
                 length++;
-            pages.Add(cells[..length].ToArray());
+            pages.Add(new TallyPage(cells[..length].ToArray()));
             cells = cells[length..];
         }
     }
 
-    public ref struct InstantEnumerator(TallyCell[][] pages)
+    /// <summary>The last page from <paramref name="first"/> on that does not start after the tick, or else <paramref name="first"/>.</summary>
+    private int PageOf(long tick, int first)
+    {
+        int end = _pages.Length;
+        for (int probe = first + 1; first + 1 < end; probe = (first + end) / 2)
+            (first, end) = _pages[probe].FirstTick <= tick ? (probe, end) : (first, probe);
+        return first;
+    }
+
+    public ref struct InstantEnumerator(TallyPage[] pages)
     {
         private int _nextPage;
         private ReadOnlySpan<TallyCell> _rest;
 
         public ReadOnlySpan<TallyCell> Current { get; private set; }
 
+        /// <summary>The page that the next instant begins, or null if that is not the first of one.</summary>
+        public readonly TallyPage? NextPage => _rest.IsEmpty && _nextPage < pages.Length ? pages[_nextPage] : null;
+
+        /// <summary>Past the end it is later than any tick.</summary>
+        public readonly long NextTick => !_rest.IsEmpty ? _rest[0].Tick : NextPage?.FirstTick ?? long.MaxValue;
+
         public readonly InstantEnumerator GetEnumerator() => this;
+
+        /// <summary>Passes over <see cref="NextPage"/>.</summary>
+        public void SkipPage() => _nextPage++;
 
         public bool MoveNext()
         {
@@ -152,14 +200,10 @@ internal sealed class Tally : IPacked<Tally>
             {
                 if (_nextPage == pages.Length)
                     return false;
-                _rest = pages[_nextPage++];
+                _rest = pages[_nextPage++].Cells;
             }
-            CellKey first = _rest[0].Key;
-            int length = 1;
-            while (length < _rest.Length && _rest[length].Tick == first.Tick && _rest[length].Key.Instant == first.Instant)
-                length++;
-            Current = _rest[..length];
-            _rest = _rest[length..];
+            Current = TallyPage.FirstInstant(_rest);
+            _rest = _rest[Current.Length..];
             return true;
         }
     }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace CohortGrains.Estimators.Tallies;
 
 internal enum CountKind
@@ -40,6 +42,7 @@ internal readonly record struct TallyColumn(int Code)
 /// <param name="Column">What is counted.</param>
 internal readonly record struct CellKey(long Tick, int Instant, TallyColumn Column) : IComparable<CellKey>
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int CompareTo(CellKey other) =>
         Tick != other.Tick ? (Tick < other.Tick ? -1 : 1) : Instant != other.Instant ? Instant - other.Instant : Column.Code - other.Column.Code;
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CohortGrains.Estimators.Cohorts;
 using CohortGrains.Estimators.Histories;
 
@@ -41,6 +42,7 @@ internal struct TimeScale(Lens lens, long originTick, long earliestTick)
     public readonly bool HasRisk(long studyTick) => studyTick != _arrival;
 
     /// <summary>The tick after which a subject that enters is at risk.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Enter(in Step entry)
     {
         // Nothing says when a subject that is first seen in a later state reached it, so its sojourn starts with the entry.

@@ -69,6 +69,8 @@ internal sealed class Ingestion(CohortDirectory directory, IJournal journal, IGr
 
     private async Task<Receipt> Store(Cohort cohort, (string StratumKey, byte[] Batch)[] batches, string[]? replaces)
     {
+        // Neighbouring strata then share commits, and so pages of the database.
+        Array.Sort(batches, static (a, b) => string.CompareOrdinal(a.StratumKey, b.StratumKey));
         string[] unseen = [.. batches.Select(batch => batch.StratumKey).Where(key => !cohort.RegisteredStrata.ContainsKey(key))];
         if (unseen.Length > 0 && !await journal.TryRegisterStrata(cohort.Record.Id, unseen))
             throw CohortDirectory.NoSuchCohort(cohort.Record.Name);

@@ -1,5 +1,6 @@
 using CohortGrains.Contracts.Definitions;
 using CohortGrains.Estimators;
+using CohortGrains.Estimators.Cohorts;
 using CohortGrains.Estimators.Histories;
 using CohortGrains.Estimators.Strata;
 using CohortGrains.Storage.Journals;
@@ -18,6 +19,8 @@ internal sealed class JournaledStratum
     private const int RowOverheadBytes = 64;
     private const int SlackBytes = 256 << 10;
 
+    private static readonly RecentlyUsed<string, CohortDefinition> Definitions = new(capacity: 64);
+
     private readonly IJournal _journal;
     private readonly StratumAddress _address;
     private long _journalBytes;
@@ -25,7 +28,7 @@ internal sealed class JournaledStratum
     private JournaledStratum(IJournal journal, StoredStratum stored)
     {
         (_journal, _address, Revision) = (journal, stored.Address, stored.Cohort.Revision);
-        Memory = new Stratum(DefinitionJson.Parse(stored.Cohort.Definition));
+        Memory = new Stratum(Shared(stored.Cohort.Definition));
         List<byte[]> run = [];
         int runBytes = 0;
         foreach ((int index, byte[] batch) in stored.Batches.Index())
@@ -88,4 +91,11 @@ internal sealed class JournaledStratum
     /// <summary>Rewrites the journal as <paramref name="remaining"/>. Whatever the outcome, this object is out of date afterwards.</summary>
     public async Task<bool> TryErase(SubjectSnapshot remaining) =>
         await _journal.TryRewrite(_address, Memory.Version, remaining.Batches(RewrittenRowBytes), erases: true) is not null;
+
+    /// <summary>A parsed definition, with its time zone, is larger than a small stratum, so a cohort's strata share one.</summary>
+    private static CohortDefinition Shared(string definition)
+    {
+        lock (Definitions)
+            return Definitions.GetOrAdd(definition, () => DefinitionJson.Parse(definition));
+    }
 }

@@ -18,8 +18,8 @@ internal sealed class CellSurvey(ITable table, CellOptions options, DateTimeOffs
 
     public void AddNumber(IRowReader row, Column? column)
     {
-        if (column is not null && !row.IsNumber(column.Index) && !row[column.Index].IsEmpty)
-            _numbers.Add(row[column.Index], row.Number);
+        if (column is not null && !row.IsNumber(column.Index) && row[column.Index] is { IsEmpty: false } text)
+            _numbers.Add(text, row.Number);
     }
 
     public void AddDate(IRowReader row, Column? column)

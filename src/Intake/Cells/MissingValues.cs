@@ -11,10 +11,10 @@ internal sealed class MissingValues(string[] more)
     // Each of these could be the name of a category.
     private static readonly string[] WhereNotText = ["-", "--", "–", "—", "None", "NaT", "n.a.", "0000-00-00", "0000-00-00 00:00:00"];
 
-    public bool AsLabel(ReadOnlySpan<char> cell) => cell.IsEmpty || IsAny(cell, more) || (cell.Length <= 4 && IsAny(cell, Anywhere));
+    public bool AsLabel(ReadOnlySpan<char> cell) => cell.IsEmpty || IsAny(cell, more) || (cell.Length <= 4 && !char.IsAsciiDigit(cell[0]) && IsAny(cell, Anywhere));
 
     public bool AsNumberOrDate(ReadOnlySpan<char> cell) =>
-        cell.IsEmpty || (cell[0] is >= '1' and <= '9' ? IsAny(cell, more) : AsLabel(cell) || IsAny(cell, WhereNotText));
+        cell.IsEmpty || (cell is [>= '1' and <= '9', ..] or ['0'] or ['0', not '0', ..] ? IsAny(cell, more) : AsLabel(cell) || IsAny(cell, WhereNotText));
 
     private static bool IsAny(ReadOnlySpan<char> cell, string[] spellings)
     {

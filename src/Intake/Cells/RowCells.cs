@@ -87,7 +87,12 @@ internal sealed class RowCells(ITable table, CellFormat format, BadRows bad) : I
     /// <summary>A study time, in the numeric clock's ticks.</summary>
     public long? Time(Column? column, bool required = true)
     {
-        if (column is null || !HasValue(column, required))
+        if (column is null)
+            return null;
+        ReadOnlySpan<char> text = this[column];
+        if (!format.Missing.AsNumberOrDate(text) && NumericClock.TryReadPlain(text, MarkOf(column), out Stamp plain))
+            return plain.Value;
+        if (!HasValue(column, required))
             return null;
         bool isNumber = NumberText.TryParse(this[column], MarkOf(column), out decimal time);
         if (isNumber && NumericClock.InRange(time))

@@ -18,7 +18,14 @@ internal sealed class FollowUp(string table, bool hasRowForEachTarget, BadRows b
     {
         _rows.Clear();
         Intervals.Clear();
-        for (var reader = new ByteReader(packedRows); !reader.AtEnd;)
+        var reader = new ByteReader(packedRows);
+        Interval first = Interval.Unpack(ref reader);
+        if (reader.AtEnd && !first.Failed)
+        {
+            Intervals.Add(AsFirst(first));
+            return true;
+        }
+        for (_rows.Add(first); !reader.AtEnd;)
             _rows.Add(Interval.Unpack(ref reader));
         if (_rows.Find(row => row.Failed) is { Failed: true } failed)
         {
@@ -26,14 +33,13 @@ internal sealed class FollowUp(string table, bool hasRowForEachTarget, BadRows b
                 bad.AddCompanion(new BadRow(table, $"row {row.Row}", $"it is of the same subject as row {failed.Row}."));
             return false;
         }
-        if (_rows.Count > 1)
-            _rows.Sort(static (a, b) => (a.Exit, a.Entry ?? 0, a.Row).CompareTo((b.Exit, b.Entry ?? 0, b.Row)));
+        _rows.Sort(static (a, b) => (a.Exit, a.Entry ?? 0, a.Row).CompareTo((b.Exit, b.Entry ?? 0, b.Row)));
 
         foreach (Interval row in _rows)
         {
             if (Intervals.Count == 0)
             {
-                Intervals.Add(row with { Entry = row.Entry ?? 0, From = row.From ?? 0 });
+                Intervals.Add(AsFirst(row));
             }
             else if (Join(row, Intervals[^1]) is { } fault)
             {
@@ -43,6 +49,8 @@ internal sealed class FollowUp(string table, bool hasRowForEachTarget, BadRows b
         }
         return true;
     }
+
+    private static Interval AsFirst(Interval row) => row with { Entry = row.Entry ?? 0, From = row.From ?? 0 };
 
     private string? Join(Interval row, Interval last)
     {

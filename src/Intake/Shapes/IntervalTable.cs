@@ -103,7 +103,7 @@ internal sealed class IntervalTable : IEventSource
 
             // In a diagram from the data, follow-up in a state that nobody ever leaves can change no estimate.
             bool isAbsorbed = Definition.Diagram.IsAbsorbing(state), endsHere = i + 1 == intervals.Length || intervals[i + 1].Entry > interval.Exit;
-            if (isAbsorbed && DefinitionChoice.NeedsSeenDiagram(_options) && !intervals[(i + 1)..].ToArray().Any(later => later.Reached != StateCoding.Censored))
+            if (isAbsorbed && DefinitionChoice.NeedsSeenDiagram(_options) && (i + 1 == intervals.Length || intervals[(i + 1)..].ToArray().All(later => later.Reached == StateCoding.Censored)))
                 return;
             if (endsHere && !(isAbsorbed && interval.Reached != StateCoding.Censored))
             {

@@ -20,7 +20,6 @@ internal sealed class StateCoding
     private readonly ColumnOptions _columns;
     private readonly StateDiagram? _given;
     private readonly List<string> _states = [];
-    private readonly Dictionary<CodedColumn, int[]> _meanings = [];
 
     /// <exception cref="RefusalException">It is not clear which codes mean censored.</exception>
     public StateCoding(CodedColumn status, CodedColumn? from, CodedColumn? to, IntakeOptions options, MissingValues missing, Findings findings)
@@ -36,14 +35,14 @@ internal sealed class StateCoding
         foreach (CodedColumn column in new[] { from, to }.OfType<CodedColumn>())
         {
             Dictionary<string, int> states = column.Codes.Where(code => !missing.AsLabel(code)).Order(CodeOrder).ToDictionary(code => code, code => State(Named(code) ?? code));
-            _meanings[column] = [.. column.Codes.Select(code => states.GetValueOrDefault(code, Unreadable))];
+            column.Meanings = [.. column.Codes.Select(code => states.GetValueOrDefault(code, Unreadable))];
         }
         if (_given is null && from is null)
             _states.Add(SeenDiagram.StartFor([.. events.Select(code => EventName(code, events.Length))]));
 
         // Beside a column of target states, the status says only whether that transition happened.
         Dictionary<string, int> reached = events.ToDictionary(code => code, code => to is null ? State(EventName(code, events.Length)) : 0);
-        _meanings[status] = [.. status.Codes.Select(code => censored.Any(other => CodedColumn.Same(code, other)) ? Censored : reached.GetValueOrDefault(code, Unreadable))];
+        status.Meanings = [.. status.Codes.Select(code => censored.Any(other => CodedColumn.Same(code, other)) ? Censored : reached.GetValueOrDefault(code, Unreadable))];
         IEnumerable<string> legend = events.Select(code => $"{code} = {(to is not null ? "the transition" : reached[code] >= 0 ? _states[reached[code]] : "?")}");
         findings.Add($"In the column '{status.Column.Name}', {Wording.List([$"{string.Join(" or ", censored.Select(code => code.Length > 0 ? code : "an empty cell").DefaultIfEmpty("nothing"))} = censored", .. legend])}.");
     }
@@ -61,7 +60,7 @@ internal sealed class StateCoding
     public int Read(RowCells row, CodedColumn column)
     {
         int code = row.IsBroken ? int.MaxValue : column.Find(row[column.Column]);
-        int meaning = code < _meanings[column].Length ? _meanings[column][code] : Unreadable;
+        int meaning = code < column.Meanings.Length ? column.Meanings[code] : Unreadable;
         if (meaning == Unreadable && row.IsMissing(column.Column))
             row.FailMissing(column.Column);
         else if (meaning == Unreadable)

@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using System.Text;
 using CohortGrains.Estimators;
 using CohortGrains.Estimators.Cohorts;
@@ -15,6 +16,7 @@ internal sealed class SubjectWriter(TableLayout layout, CohortDefinition definit
     public const string IdMark = "@";
 
     private readonly EventDraft _draft = new(definition);
+    private readonly long _now = (options.Now - DateTimeOffset.UnixEpoch).Ticks;
     private readonly StratumBatches _batches = new();
     private readonly int[] _covariateIndexes = [.. layout.Covariates.Select(c => definition.CovariateIndex(c.Covariate.Name))];
 
@@ -32,8 +34,9 @@ internal sealed class SubjectWriter(TableLayout layout, CohortDefinition definit
             return;
         }
         Span<byte> id = stackalloc byte[64];
-        System.Text.Unicode.Utf8.TryWrite(id, CultureInfo.InvariantCulture, $"row-{row.Number}{rowTag}", out int length);
-        key.Block(id[..length]);
+        "row-"u8.CopyTo(id);
+        Utf8Formatter.TryFormat(row.Number, id[4..], out int digits);
+        key.Block(id[..(4 + digits + (rowTag.Length == 0 ? 0 : Encoding.UTF8.GetBytes(rowTag, id[(4 + digits)..])))]);
     }
 
     public static void PackCovariates(TableLayout layout, RowCells row, ByteWriter packed)
@@ -77,7 +80,7 @@ internal sealed class SubjectWriter(TableLayout layout, CohortDefinition definit
             else if (!text.IsEmpty || clearsMissing)
                 _draft.SetCategory(_covariateIndexes[i], text);
         }
-        if (_draft.Fault((options.Now - DateTimeOffset.UnixEpoch).Ticks) is { } fault)
+        if (_draft.Fault(_now) is { } fault)
             throw RefusalException.Invalid(fault);
         _batches.Add(_draft);
     }

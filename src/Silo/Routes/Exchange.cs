@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text.Json;
 using CohortGrains.Contracts;
 using CohortGrains.Estimators;
@@ -14,6 +15,9 @@ internal static class Exchange
     public const string ProblemJson = "application/problem+json";
     public const string Csv = "text/csv";
     public const string EventStream = "text/event-stream";
+
+    // Larger bodies are rare, and are not kept.
+    private static readonly ArrayPool<byte> Bodies = ArrayPool<byte>.Create(maxArrayLength: 8 << 20, maxArraysPerBucket: 4);
 
     /// <summary>The query's parameters in order, with their letter case, which ASP.NET's own collection would fold.</summary>
     public static KeyValuePair<string, string>[] Parameters(this HttpRequest request)
@@ -44,7 +48,11 @@ internal static class Exchange
     };
 
     /// <summary>The whole body. One that declares too great a length is refused before it is read.</summary>
-    public static async Task<ReadOnlyMemory<byte>> ReadBody(this HttpRequest request, int mostBytes)
+    public static Task<ReadOnlyMemory<byte>> ReadBody(this HttpRequest request, int mostBytes) =>
+        request.WithBody(mostBytes, body => Task.FromResult<ReadOnlyMemory<byte>>(body.ToArray()));
+
+    /// <summary>Lends the whole body to <paramref name="use"/>. Large buffers that are thrown away would be most of a busy server's memory.</summary>
+    public static async Task<T> WithBody<T>(this HttpRequest request, int mostBytes, Func<ReadOnlyMemory<byte>, Task<T>> use)
     {
         if (request.ContentLength > mostBytes)
             throw TooLarge();
@@ -52,19 +60,28 @@ internal static class Exchange
             throw new BadHttpRequestException($"Content-Encoding {Wording.Quote(encoding)} is not supported; send the body as it is.", StatusCodes.Status415UnsupportedMediaType);
 
         // One byte to spare, so that the read which finds the end has somewhere to go.
-        byte[] body = GC.AllocateUninitializedArray<byte>((int)(request.ContentLength ?? 16 << 10) + 1);
-        int length = 0;
-        for (int read; (read = await request.Body.ReadAsync(body.AsMemory(length), request.HttpContext.RequestAborted)) > 0;)
+        byte[] body = Bodies.Rent((int)(request.ContentLength ?? 16 << 10) + 1);
+        try
         {
-            length += read;
-            if (length > mostBytes)
-                throw TooLarge();
-            if (length < body.Length)
-                continue;
-            request.HttpContext.Features.Get<LoadShedding.Claim>()?.Raise(Math.Min(2L * length, mostBytes));
-            Array.Resize(ref body, (int)Math.Min(2L * length, mostBytes + 1L));
+            int length = 0;
+            for (int read; (read = await request.Body.ReadAsync(body.AsMemory(length), request.HttpContext.RequestAborted)) > 0;)
+            {
+                length += read;
+                if (length > mostBytes)
+                    throw TooLarge();
+                if (length < body.Length)
+                    continue;
+                request.HttpContext.Features.Get<LoadShedding.Claim>()?.Raise(Math.Min(2L * length, mostBytes));
+                (byte[] full, body) = (body, Bodies.Rent((int)Math.Min(2L * length, mostBytes + 1L)));
+                full.CopyTo(body, 0);
+                Bodies.Return(full);
+            }
+            return await use(body.AsMemory(0, length));
         }
-        return body.AsMemory(0, length);
+        finally
+        {
+            Bodies.Return(body);
+        }
 
         RefusalException TooLarge() => new(Refusal.TooLarge, $"This request's body may have at most {Wording.Number(mostBytes)} bytes. Nothing was stored; send it in parts.");
     }

@@ -34,6 +34,9 @@ internal sealed class SqliteDatabase : IDatabase
             SqliteSchema.Check(writer, path);
             writer.Run("PRAGMA journal_mode = WAL");
             writer.Run("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON");
+
+            // A request that reaches thousands of strata changes as many pages, which the defaults would read and copy again and again.
+            writer.Run("PRAGMA cache_size = -16000; PRAGMA wal_autocheckpoint = 8000");
             await SqliteSchema.Migrate(writer);
 
             // What a killed process wrote but never synced is visible now, and a resend of it will be acknowledged.

@@ -31,7 +31,8 @@ internal sealed class SqliteSession : ISqlSession, IDisposable
             int changed = command.ExecuteNonQuery();
 
             // The command is kept, and must not keep a payload alive.
-            command.Parameters.Clear();
+            for (int i = 0; i < values.Length; i++)
+                command.Parameters[i].Value = null;
             return changed;
         })]);
 
@@ -66,9 +67,13 @@ internal sealed class SqliteSession : ISqlSession, IDisposable
     {
         if (!_commands.TryGetValue(sql, out SqliteCommand? command))
             _commands[sql] = command = new SqliteCommand(sql, _connection);
-        command.Parameters.Clear();
         for (int i = 0; i < parameters.Length; i++)
-            command.Parameters.AddWithValue(FormattableString.Invariant($"${i + 1}"), parameters[i]);
+        {
+            if (i < command.Parameters.Count)
+                command.Parameters[i].Value = parameters[i];
+            else
+                command.Parameters.AddWithValue(FormattableString.Invariant($"${i + 1}"), parameters[i]);
+        }
         return command;
     }
 }

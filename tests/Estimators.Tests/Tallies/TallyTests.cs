@@ -12,7 +12,7 @@ public class TallyTests
         var random = new Random(seed);
         Dictionary<CellKey, long> expected = [];
         Tally sum = Tally.Empty;
-        foreach (int size in new[] { 9000, 1, 40, 20_000, 3, 700 })
+        foreach (int size in new[] { 9000, 1, 40, 80_000, 3, 700 })
         {
             var builder = new TallyBuilder();
             for (int i = 0; i < size; i++)

@@ -12,6 +12,7 @@ internal sealed class Loaded
 {
     private readonly IntakeOptions _options;
     private LocalCohort? _cohort;
+    private EventChunk[]? _wholeSubjects;
 
     public Loaded(string text, IntakeOptions options, bool skipBadRows = false)
     {
@@ -41,6 +42,7 @@ internal sealed class Loaded
             EventChunk[] chunks = [.. source.Read(bad)];
             bad.RequireAcceptable();
             Said.AddRange(source.Notes);
+            _wholeSubjects = _cohort is null && source.Replaces.Count > 0 ? chunks : null;
             _cohort ??= new LocalCohort("test", source.Definition);
             return chunks.SelectMany(chunk => chunk.Batches).Sum(batch => _cohort.Append(batch.StratumKey, batch.Batch, source.Replaces).Accepted);
         }
@@ -50,15 +52,27 @@ internal sealed class Loaded
         }
     }
 
-    public Answer Ask(string query)
+    /// <summary>Where the program would only count the file's subjects, that must give the same answer.</summary>
+    public Answer Ask(string text)
     {
-        string[] parts = query.Split('?', '&');
-        return Cohort.Estimate(new Query(parts[0], Cohort.Definition, parts[1..].Select(part => part.Split('=')).Select(pair => KeyValuePair.Create(pair[0], pair[1]))));
+        string[] parts = text.Split('?', '&');
+        var query = new Query(parts[0], Cohort.Definition, parts[1..].Select(part => part.Split('=')).Select(pair => KeyValuePair.Create(pair[0], pair[1])));
+        Answer answer = Cohort.Estimate(query);
+        if (_wholeSubjects is not null && CountedCohort.CanAnswer(query))
+        {
+            var counted = new CountedCohort("test", Cohort.Definition, query);
+            foreach ((string key, byte[] batch) in _wholeSubjects.SelectMany(chunk => chunk.Batches))
+                counted.Append(key, batch);
+            Assert.Equal(Json(answer), Json(counted.Estimate(default)));
+        }
+        return answer;
     }
 
     public string Column(string query, string name) => string.Join(' ', Ask(query).Rows.Column(name));
 
-    public string Exactly(string query = "aalen-johansen") => Encoding.UTF8.GetString(AnswerJson.Write(Ask(query) with { Version = "" }).Span);
+    public string Exactly(string query = "aalen-johansen") => Json(Ask(query));
 
     public void AssertSaid(string words) => Assert.Contains(Said, line => line.Contains(words, StringComparison.Ordinal));
+
+    private static string Json(Answer answer) => Encoding.UTF8.GetString(AnswerJson.Write(answer with { Version = "" }).Span);
 }

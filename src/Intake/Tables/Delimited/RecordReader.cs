@@ -39,10 +39,11 @@ internal sealed class RecordReader(string file, TextReader text, char separator)
         {
             SepReader.Row line = _lines!.Current;
             (FirstLine, Fault, Count) = (LastLine, null, line.ColCount);
-            _isBuffered = !_sepSplits || line.Span.Contains('"');
-            StartsQuoted = line.Span.StartsWith('"');
+            ReadOnlySpan<char> whole = line.Span;
+            _isBuffered = !_sepSplits || whole.Contains('"');
+            StartsQuoted = whole.StartsWith('"');
             if (_isBuffered)
-                Split(line.Span);
+                Split(whole);
             if (Fault is not null || (HasValueFrom(0) && !(Count == 1 && this[0] is ['`', '`', '`', ..] or ['~', '~', '~', ..])))
                 return true;
         }

@@ -1,9 +1,7 @@
-using System.Buffers;
 using System.Text;
 using System.Text.Json;
 using CohortGrains.Contracts;
 using CohortGrains.Contracts.Definitions;
-using CohortGrains.Contracts.Events;
 using CohortGrains.Contracts.Messaging;
 using CohortGrains.Estimators;
 using CohortGrains.Estimators.Cohorts;
@@ -86,7 +84,7 @@ internal static class UploadRoutes
             foreach (EventChunk chunk in source.Read(new BadRows(skip: null)).Where(chunk => chunk.Events > 0))
             {
                 IngestionResult result = await ingestion.Ingest(
-                    name, Lines(source, chunk), false, source.Replaces.Count > 0 ? [.. source.Replaces] : null, null);
+                    name, chunk.ToNdjson(source.Definition), false, source.Replaces.Count > 0 ? [.. source.Replaces] : null, null);
                 if (result.WhyNothingStored is { } cause)
                     throw RefusalException.Invalid($"The import stopped after {Wording.Count(accepted + duplicates, "event")}. Of the next part: {cause}");
                 (accepted, duplicates) = (accepted + result.Accepted, duplicates + result.Duplicates);
@@ -118,14 +116,6 @@ internal static class UploadRoutes
             : options;
     }
 
-    private static ReadOnlyMemory<byte> Lines(IEventSource source, EventChunk chunk)
-    {
-        var lines = new ArrayBufferWriter<byte>();
-        foreach ((string stratumKey, byte[] batch) in chunk.Batches)
-            new EventWriter(source.Definition, stratumKey).WriteLines(lines, batch);
-        return lines.WrittenMemory;
-    }
-
     private static void WriteTable(Utf8JsonWriter json, IReadOnlyList<string> columns, List<string[]> rows, ILookup<string, string> reading)
     {
         json.WriteStrings("columns", columns);
@@ -142,7 +132,7 @@ internal static class UploadRoutes
         DefinitionJson.WriteFields(json, source.Definition);
         json.WriteEndObject();
         json.WriteNumber("events", events);
-        string[] lines = Encoding.UTF8.GetString(Lines(source, first).Span).Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        string[] lines = Encoding.UTF8.GetString(first.ToNdjson(source.Definition).Span).Split('\n', StringSplitOptions.RemoveEmptyEntries);
         json.WriteArray("firstEvents", lines.Take(ShownEvents), line => json.WriteRawValue(line));
     }
 }
