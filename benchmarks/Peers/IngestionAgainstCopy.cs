@@ -19,7 +19,8 @@ internal static class IngestionAgainstCopy
     public static async Task Run(Setting setting, Report report)
     {
         var year = new HospitalYear(setting.Subjects, setting.Strata);
-        foreach ((string order, IEnumerable<SimulatedEvent> events) in new[] { ("stay by stay", year.EventsByStay), ("in order of time", year.EventsByTime) })
+        (string, IEnumerable<SimulatedEvent>)[] orders = [("in order of time", year.EventsByTime), ("stay by stay", year.EventsByStay)];
+        foreach ((string order, IEnumerable<SimulatedEvent> events) in orders.Take(setting.IsUsual ? 2 : 1))
         {
             (double ours, long count) = await Ours(setting, events);
             report.Ratio($"events stored from one sender, {order}", ours, "COPY", await Copy(events, count), least: 1, count);

@@ -8,18 +8,21 @@ namespace CohortGrains.Contracts.Answers;
 internal static class AnswerJson
 {
     private const string GroupField = "group";
+    private const int UsualCellBytes = 26;
 
-    public static ReadOnlyMemory<byte> Write(Answer answer) => JsonText.Write(json =>
-    {
-        json.WriteStartObject();
-        json.WriteString("cohort", answer.Cohort);
-        json.WriteString("estimator", answer.Estimator);
-        json.WriteString("version", answer.Version);
-        json.WriteStrings("notes", answer.Notes);
-        WriteTable(json, "rows", answer.By, answer.Rows);
-        WriteTable(json, "summary", answer.By, answer.Summary);
-        json.WriteEndObject();
-    });
+    public static ReadOnlyMemory<byte> Write(Answer answer) => JsonText.Write(
+        json =>
+        {
+            json.WriteStartObject();
+            json.WriteString("cohort", answer.Cohort);
+            json.WriteString("estimator", answer.Estimator);
+            json.WriteString("version", answer.Version);
+            json.WriteStrings("notes", answer.Notes);
+            WriteTable(json, "rows", answer.By, answer.Rows);
+            WriteTable(json, "summary", answer.By, answer.Summary);
+            json.WriteEndObject();
+        },
+        expectedBytes: 4096 + UsualCellBytes * answer.Rows.Count * (answer.Rows.Columns.Length + answer.By.Length));
 
     /// <summary>An empty table comes back without columns, since JSON rows carry their own.</summary>
     public static Answer Read(ReadOnlyMemory<byte> text)

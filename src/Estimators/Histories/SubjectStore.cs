@@ -44,7 +44,7 @@ internal sealed class SubjectStore
     {
         if (_arena.Length - _used >= bytes)
             return;
-        byte[] arena = GC.AllocateUninitializedArray<byte>((int)Math.Min(Array.MaxLength, LiveBytes * 3L / 2 + bytes));
+        byte[] arena = GC.AllocateUninitializedArray<byte>((int)Math.Min(Array.MaxLength, LiveBytes * 4L / 3 + bytes));
         if (_used == LiveBytes)
             _arena.AsSpan(0, _used).CopyTo(arena);
         else

@@ -16,6 +16,7 @@ internal sealed class CountedCohort(string name, CohortDefinition definition, Qu
     private readonly SubjectStore _nobody = new();
     private readonly HistoryReader _reader = new(definition);
     private readonly Dictionary<string, Counts> _strata = [];
+    private readonly Dictionary<GroupKey, KeptTally> _firstOfGroup = [];
 
     /// <summary>The subjects that have problems, so that those can be listed.</summary>
     public LocalCohort Troubled { get; } = new(name, definition);
@@ -27,13 +28,13 @@ internal sealed class CountedCohort(string name, CohortDefinition definition, Qu
     public void Append(string stratumKey, byte[] batch)
     {
         if (!_strata.TryGetValue(stratumKey, out Counts? stratum))
-            _strata[stratumKey] = stratum = new Counts(new KeptTally(definition, query.Selection.Lens));
+            _strata[stratumKey] = stratum = NewStratum(stratumKey);
         var troubled = new ByteWriter(0);
         (long subjects, long events, long problems, long withProblems) = (0, 0, 0, 0);
         foreach (SubjectRecord record in SubjectRecord.All(BatchResolver.Resolve(_nobody, [batch]).Records))
         {
             History history = _reader.Read(record);
-            stratum.Tally.Count(record, history, 1);
+            (history.IsOpen ? stratum.Tally : stratum.OfClosed).Count(record, history, 1);
             stratum.HorizonTick = Math.Max(stratum.HorizonTick, Horizon.Reached(record, history, definition.Clock));
             (subjects, events) = (subjects + history.Weight, events + history.Events);
             if (history.Problems.Count == 0)
@@ -58,7 +59,16 @@ internal sealed class CountedCohort(string name, CohortDefinition definition, Qu
         return query.Answer(name, pooled.Census.Version.ToString(CultureInfo.InvariantCulture), pooled, null, cancellation);
     }
 
-    private sealed record Counts(KeptTally Tally)
+    /// <summary>Only open subjects need their own stratum's horizon. The others go straight to their group's first stratum, which saves merging.</summary>
+    private Counts NewStratum(string key)
+    {
+        Selection selection = query.Selection;
+        var own = new KeptTally(definition, selection.Lens);
+        bool shares = selection is { ListsStrata: false, Lens.AsOf: null } && selection.Includes(key);
+        return new Counts(own, shares && !_firstOfGroup.TryAdd(selection.GroupOf(key), own) ? _firstOfGroup[selection.GroupOf(key)] : own);
+    }
+
+    private sealed record Counts(KeptTally Tally, KeptTally OfClosed)
     {
         public Census Census { get; set; }
 

@@ -24,13 +24,20 @@ internal sealed partial class StratumGrain(IJournal journal, ILogger<StratumGrai
     private const int MostBytesInRow = 8 << 20;
     private const int ExportBatchBytes = 128 << 10;
 
+    private static Types? _types;
+
     private readonly Gate _gate = new();
     private readonly Queue<WaitingBatch> _waiting = [];
     private readonly FoldSessions _sessions = new();
     private JournaledStratum? _loaded;
     private Vitals? _vitals;
 
-    public static IStratumGrain Reference(IGrainFactory grains, string cohortId, string key) => grains.GetGrain<IStratumGrain>($"{cohortId}/{key}");
+    /// <summary>Orleans finds an interface's name by reflection each time, which is a tenth of a small write, so it is asked only once.</summary>
+    public static IStratumGrain Reference(IGrainFactory grains, string cohortId, string key)
+    {
+        (GrainType grain, GrainInterfaceType named) = _types ??= Types.Of(grains);
+        return (IStratumGrain)grains.GetGrain(GrainId.Create(grain, $"{cohortId}/{key}"), named);
+    }
 
     public Task<Receipt> Append(int revision, Immutable<byte[]> batch, string[]? replaces = null)
     {
@@ -184,6 +191,15 @@ internal sealed partial class StratumGrain(IJournal journal, ILogger<StratumGrai
         {
             _loaded = null;
             LogFailedCompaction(error);
+        }
+    }
+
+    private sealed record Types(GrainType Grain, GrainInterfaceType Interface)
+    {
+        public static Types Of(IGrainFactory grains)
+        {
+            var any = (GrainReference)grains.GetGrain<IStratumGrain>(nameof(Types));
+            return new(any.GrainId.Type, any.InterfaceType);
         }
     }
 

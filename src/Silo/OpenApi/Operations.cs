@@ -13,7 +13,10 @@ internal static class Operations
         this RouteHandlerBuilder route, string id, string summary, Func<OpenApiOperation, OpenApiOperation> describe) =>
         route.AddOpenApiOperationTransformer((operation, context, _) =>
         {
-            (operation.OperationId, operation.Summary, operation.Tags, operation.Responses) = (id, summary, null, []);
+            (operation.OperationId, operation.Summary, operation.Responses) = (id, summary, []);
+
+            // By default they are the names of our classes.
+            operation.Tags?.Clear();
             describe(operation).Respond("default", "An error, with its cause in 'detail'.", Schemas.Problem, Exchange.ProblemJson);
             operation.AddSecurity(context);
             return Task.CompletedTask;
