@@ -31,7 +31,8 @@ internal sealed class LiveCohort(ServerConnection server, string name)
     }
 
     /// <summary>The clock stops when the last byte has come.</summary>
-    public async Task<byte[]> Ask(EstimateRequest question, Timings timings) => (await timings.Add(() => server.Estimate(name, question, "json", default))).Body;
+    public async Task<byte[]> Ask(EstimateRequest question, Timings timings) =>
+        (await timings.Add(() => server.Estimate(name, question, "json", default))).Body;
 
     public async Task<Table> Rows(EstimateRequest question, Timings? timings = null) => AnswerJson.Read(await Ask(question, timings ?? new())).Rows;
 
@@ -48,8 +49,11 @@ internal sealed class LiveCohort(ServerConnection server, string name)
 
         // Only now, so that reading them takes no core from the server.
         double[] atRisk = [.. answers.Select(answer => FirstAtRisk(AnswerJson.Read(answer).Rows))];
-        return atRisk.Zip(atRisk.Skip(1)).All(pair => pair.Second == pair.First + 1) ? timings : throw new InvalidOperationException("An answer does not include the write before it.");
+        return atRisk.Zip(atRisk.Skip(1)).All(pair => pair.Second == pair.First + 1)
+            ? timings
+            : throw new InvalidOperationException("An answer does not include the write before it.");
     }
 
-    private static double FirstAtRisk(Table rows) => rows.Column("time").Zip(rows.Column("atRisk")).Where(row => row.First.Number == 0).Sum(row => row.Second.Number ?? 0);
+    private static double FirstAtRisk(Table rows) =>
+        rows.Column("time").Zip(rows.Column("atRisk")).Where(row => row.First.Number == 0).Sum(row => row.Second.Number ?? 0);
 }

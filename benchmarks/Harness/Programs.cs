@@ -27,7 +27,9 @@ internal static class Programs
             using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
             string[] said = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
             await process.WaitForExitAsync();
-            return process.ExitCode == 0 ? said[0] : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} failed:\n{said[0]}{said[1]}");
+            return process.ExitCode == 0
+                ? said[0]
+                : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} failed:\n{said[0]}{said[1]}");
         }
         catch (Win32Exception error)
         {

@@ -11,8 +11,11 @@ internal sealed partial class ServerUnderTest : IDisposable
 
     public ServerUnderTest(Setting setting, params string[] storage)
     {
-        _process = Process.Start(new ProcessStartInfo(setting.Program, ["serve", "--urls", "http://127.0.0.1:0", .. storage]) { RedirectStandardOutput = true })!;
-        Url = Address().Match(_process.StandardOutput.ReadLine() ?? "") is { Success: true } found ? found.Value : throw new InvalidOperationException("The server did not start.");
+        _process = Process.Start(
+            new ProcessStartInfo(setting.Program, ["serve", "--urls", "http://127.0.0.1:0", .. storage]) { RedirectStandardOutput = true })!;
+        Url = Address().Match(_process.StandardOutput.ReadLine() ?? "") is { Success: true } found
+            ? found.Value
+            : throw new InvalidOperationException("The server did not start.");
         Connection = new ServerConnection(Url);
     }
 

@@ -1,6 +1,7 @@
 using CohortGrains.Benchmarks.Data;
 using CohortGrains.Benchmarks.Harness;
 using CohortGrains.Estimators.Answers;
+using CohortGrains.Simulation;
 
 namespace CohortGrains.Benchmarks.Peers;
 
@@ -15,9 +16,7 @@ internal static class BootstrapAgainstEtm
 
     public static async Task Run(Setting setting, Report report)
     {
-        // In whole days, and at least one in each state, since etm takes no stay of length 0.
-        TimedStay[] stays = [.. new HospitalYear(Patients, strata: 1).Stays.Select(stay => (Stay: stay, Infected: stay.Infected is { } at ? Math.Ceiling(at) : (double?)null))
-            .Select(entry => new TimedStay(entry.Stay.Id, entry.Stay.Site, entry.Infected, Math.Max(entry.Infected + 1 ?? 0, Math.Ceiling(entry.Stay.Left)), entry.Stay.Outcome))];
+        TimedStay[] stays = [.. new HospitalYear(Patients, strata: 1).Stays.Select(InWholeDays)];
         using var server = ServerUnderTest.Fresh(setting);
         var cohort = new LiveCohort(server.Connection, "bootstrap");
         await cohort.Load(TimedStays.Definition, EventBody.Split(stays.SelectMany(stay => stay.Events)));
@@ -27,11 +26,21 @@ internal static class BootstrapAgainstEtm
         while (later.Count < 9)
             await cohort.Ask(question, later);
 
-        double[] Infected(string column) => [.. rows.Column(column).Zip(rows.Column("state")).Where(row => row.Second.Text == "infected").Select(row => row.First.Number ?? double.NaN)];
+        double[] Infected(string column) =>
+            [.. rows.Column(column).Zip(rows.Column("state")).Where(row => row.Second.Text == "infected").Select(row => row.First.Number ?? double.NaN)];
         double[] theirs = await Programs.R("bootstrap.R", [await Etm.Write(setting, stays.SelectMany(Etm.Rows)), Replicates, Start, .. Times]);
         Agreement.Require("The bootstrap's estimates", Infected("estimate"), theirs[1..^Times.Length]);
-        Agreement.Require("The logarithms of its errors", [.. Infected("se").Select(se => Math.Log(se))], [.. theirs[^Times.Length..].Select(se => Math.Log(se))], tolerance: 0.15);
+        Agreement.Require("The logarithms of its errors", Logarithms(Infected("se")), Logarithms(theirs[^Times.Length..]), tolerance: 0.15);
         report.Ratio("1,000 bootstrap replicates of Aalen-Johansen, 1,313 subjects", later.Median, "etm", theirs[0], least: 20);
         report.Ratio("the same, as the server's first query", first.Median, "etm", theirs[0]);
     }
+
+    /// <summary>At least one in each state, since etm takes no stay of length 0.</summary>
+    private static TimedStay InWholeDays(Stay stay)
+    {
+        double? infected = stay.Infected is { } at ? Math.Ceiling(at) : null;
+        return new TimedStay(stay.Id, stay.Site, infected, Math.Max(infected + 1 ?? 0, Math.Ceiling(stay.Left)), stay.Outcome);
+    }
+
+    private static double[] Logarithms(double[] numbers) => Array.ConvertAll(numbers, Math.Log);
 }

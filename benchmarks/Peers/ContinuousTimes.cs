@@ -15,7 +15,8 @@ internal static class ContinuousTimes
     public static async Task Run(Setting setting, Report report)
     {
         using var server = ServerUnderTest.Fresh(setting);
-        EstimateRequest kaplanMeier = LiveCohort.Question("kaplan-meier", $"times={TimedStays.Times}"), aalenJohansen = kaplanMeier with { Estimator = "aalen-johansen" };
+        EstimateRequest kaplanMeier = LiveCohort.Question("kaplan-meier", $"times={TimedStays.Times}"), aalenJohansen =
+            kaplanMeier with { Estimator = "aalen-johansen" };
         async Task<(double Seconds, double[] Figures)> Ours(string name, TimedStays stays, EstimateRequest question)
         {
             var cohort = new LiveCohort(server.Connection, name);
@@ -34,7 +35,8 @@ internal static class ContinuousTimes
         double[] prodlim = await Programs.R("survival.R", await FileAgainstR.Write(setting, rounded), $"{setting.Repeats + 2}", TimedStays.Times, "prodlim");
         Agreement.Require("Kaplan-Meier", survival.Figures, prodlim[1..]);
         int distinct = rounded.Stays.DistinctBy(stay => stay.Exit).Count();
-        report.Ratio(FormattableString.Invariant($"Kaplan-Meier at 100 of {distinct:N0} times, after a write"), survival.Seconds, "prodlim", prodlim[0], least: 50);
+        report.Ratio(
+            FormattableString.Invariant($"Kaplan-Meier at 100 of {distinct:N0} times, after a write"), survival.Seconds, "prodlim", prodlim[0], least: 50);
 
         string work = FormattableString.Invariant($"Aalen-Johansen at 100 times, {setting.Subjects / 10:N0} subjects with continuous times, after a write");
         if (setting.Subjects / 10 > MostForEtm)

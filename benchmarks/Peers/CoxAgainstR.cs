@@ -24,7 +24,8 @@ internal static class CoxAgainstR
             for (int run = 0; run < setting.Repeats; run++)
                 await cohort.Ask(LiveCohort.Question("cox", "terms=a,b,c,d,e", $"level=0.9{run}"), later);
         }
-        double[] theirs = await Programs.R("cox.R", await setting.Write("cox.csv", Subjects(setting.Subjects).Select(subject => subject.Row).Prepend("time,status,a,b,c,d,e")));
+        double[] theirs = await Programs.R(
+            "cox.R", await setting.Write("cox.csv", Subjects(setting.Subjects).Select(subject => subject.Row).Prepend("time,status,a,b,c,d,e")));
         Agreement.Require("Cox", ours, theirs[1..], tolerance: 1e-7);
         report.Ratio("Cox with five terms, whole days", later.Median, "coxph", theirs[0], least: 5);
         report.Ratio("the same, as the server's first query", first.Median, "coxph", theirs[0]);
@@ -34,9 +35,14 @@ internal static class CoxAgainstR
     private static IEnumerable<Subject> Subjects(int count) => Enumerable.Range(0, count).Select(id =>
     {
         var dice = new Dice(seed: 1, id);
-        double[] z = [Math.Round(20 + 70 * dice.Uniform()), Math.Round(dice.Uniform()), Math.Round(dice.Uniform(), 3), Math.Round(dice.Exponential(1), 2), Math.Round(dice.Uniform())];
+        double[] z =
+        [
+            Math.Round(20 + 70 * dice.Uniform()), Math.Round(dice.Uniform()), Math.Round(dice.Uniform(), 3),
+            Math.Round(dice.Exponential(1), 2), Math.Round(dice.Uniform()),
+        ];
         (double death, double censoring) = (dice.Exponential(0.01 * Math.Exp(0.02 * z[0] + 0.3 * z[1] - 0.5 * z[2] + 0.1 * z[3])), dice.Exponential(0.01));
-        return new Subject(id, (int)Math.Ceiling(Math.Min(death, censoring)), death < censoring, Array.ConvertAll(z, value => value.ToString(CultureInfo.InvariantCulture)));
+        return new Subject(
+            id, (int)Math.Ceiling(Math.Min(death, censoring)), death < censoring, Array.ConvertAll(z, value => value.ToString(CultureInfo.InvariantCulture)));
     });
 
     private sealed record Subject(int Id, int Days, bool Died, string[] Terms)

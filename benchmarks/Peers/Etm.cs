@@ -22,7 +22,8 @@ internal static class Etm
     }
 
     public static Task<string> Write(Setting setting, IEnumerable<EtmRow> rows) => setting.Write("etm.csv", rows
-        .Select(row => FormattableString.Invariant($"{row.Group},{row.Id[1..]},{row.From},{row.To},{row.Entry},{row.Exit}")).Prepend("group,id,from,to,entry,exit"));
+        .Select(row => FormattableString.Invariant($"{row.Group},{row.Id[1..]},{row.From},{row.To},{row.Entry},{row.Exit}"))
+        .Prepend("group,id,from,to,entry,exit"));
 
     public static IEnumerable<EtmRow> Rows(TimedStay stay) => stay.Infected is { } infected
         ? [new("all", stay.Id, "admitted", "infected", 0, infected), new("all", stay.Id, "infected", stay.Outcome ?? Censored, infected, stay.Exit)]
@@ -37,9 +38,11 @@ internal static class Etm
         (double? left, double? infected) = (Day(stay.Left), Day(stay.Infected));
 
         // Of two transitions on one day the first comes an instant earlier.
-        IEnumerable<EtmRow> rows = Rows(new TimedStay(
-            stay.Id, stay.Site, infected == left ? infected - 0.5 : infected, left ?? (lastDate - stay.Admitted.Date).Days + DayShift, left is null ? null : stay.Outcome));
-        return (byWard ? rows.SelectMany(row => Split(row with { Group = stay.Ward }, Day(stay.Transferred) ?? double.MaxValue)) : rows).Where(row => row.Exit > row.Entry);
+        infected -= infected == left ? 0.5 : 0;
+        double exit = left ?? (lastDate - stay.Admitted.Date).Days + DayShift;
+        IEnumerable<EtmRow> rows = Rows(new TimedStay(stay.Id, stay.Site, infected, exit, left is null ? null : stay.Outcome));
+        return (byWard ? rows.SelectMany(row => Split(row with { Group = stay.Ward }, Day(stay.Transferred) ?? double.MaxValue)) : rows)
+            .Where(row => row.Exit > row.Entry);
     }
 
     private static EtmRow[] Split(EtmRow row, double transfer) => row.Exit <= transfer

@@ -15,15 +15,18 @@ internal static class FileAgainstR
     {
         string path = await Write(setting, new TimedStays(setting.Subjects, setting.Strata, TimedStays.Fine));
         (string Work, string[] Flags, int? Least, Timings Timings)[] ours =
-            [("Kaplan-Meier from a file, whole process", [], 2, new()), ("the same with --subject and --strata", ["--subject", "id", "--strata", "site"], null, new())];
+        [
+            ("Kaplan-Meier from a file, whole process", [], 2, new()),
+            ("the same with --subject and --strata", ["--subject", "id", "--strata", "site"], null, new()),
+        ];
+        string[] command = ["estimate", "kaplan-meier", "--file", path, "--time", "time", "--status", "status", "--times", TimedStays.Times];
         (string Name, Timings Timings)[] peers = [("prodlim", new()), ("survfit", new())];
         List<double[]> answers = [];
         for (int run = 0; run < setting.Repeats; run++)
         {
             foreach ((_, string[] flags, _, Timings timings) in ours)
             {
-                string json = await timings.Add(() => Programs.Output(
-                    setting.Program, ["estimate", "kaplan-meier", "--file", path, "--time", "time", "--status", "status", "--times", TimedStays.Times, "--format", "json", .. flags]));
+                string json = await timings.Add(() => Programs.Output(setting.Program, [.. command, "--format", "json", .. flags]));
                 answers.Add(Agreement.Figures(AnswerJson.Read(Encoding.UTF8.GetBytes(json)).Rows));
             }
             foreach ((string name, Timings timings) in peers)

@@ -1,4 +1,3 @@
-using System.Text;
 using CohortGrains.Benchmarks.Data;
 using CohortGrains.Benchmarks.Harness;
 using CohortGrains.Service.Tests.Clusters;
@@ -35,10 +34,12 @@ internal static class IngestionAgainstCopy
         return (await new LiveCohort(server.Connection, "year").Load(Registry.Definition, requests), requests.Sum(request => (long)request.Events));
     }
 
+    private static string Row(SimulatedEvent e) =>
+        FormattableString.Invariant($"{e.Stay.Site},{e.Stay.Id},{e.At:s}Z,{e.Type},{e.State},{e.Ward},{(e.Type == "enter" ? e.Stay.Age : null)}\n");
+
     private static async Task<double> Copy(IEnumerable<SimulatedEvent> events, long count)
     {
-        string[] pieces = [.. events.Chunk(EventBody.UsualEvents).Select(some => some.Aggregate(new StringBuilder(), (text, e) => text.Append(
-            CultureInfo.InvariantCulture, $"{e.Stay.Site},{e.Stay.Id},{e.At:s}Z,{e.Type},{e.State},{e.Ward},{(e.Type == "enter" ? e.Stay.Age : null)}\n")).ToString())];
+        string[] pieces = [.. events.Chunk(EventBody.UsualEvents).Select(some => string.Concat(some.Select(Row)))];
         await using var postgres = new LocalPostgres();
         await postgres.Create();
         await using var connection = new NpgsqlConnection($"{postgres.Connection};Command Timeout=0;Pooling=false");

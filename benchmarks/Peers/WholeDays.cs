@@ -35,7 +35,8 @@ internal static class WholeDays
         foreach ((_, string[] parameters, _, _) in Variants)
         {
             var first = new Timings();
-            checks.Add((first, Agreement.Figures(await cohort.Rows(LiveCohort.Question(Estimator, [.. parameters, $"times={string.Join(',', CheckedDays)}"]), first))));
+            EstimateRequest question = LiveCohort.Question(Estimator, [.. parameters, $"times={string.Join(',', CheckedDays)}"]);
+            checks.Add((first, Agreement.Figures(await cohort.Rows(question, first))));
         }
         List<Timings> later = [];
         foreach ((_, string[] parameters, _, _) in Variants)
@@ -45,8 +46,8 @@ internal static class WholeDays
 
         foreach ((int i, (string name, string[] parameters, DateTime lastDate, int least)) in Variants.Index())
         {
-            (double etm, double[] theirs) = await Etm.Fit(
-                setting, year.Stays.SelectMany(stay => Etm.Rows(stay, lastDate, byWard: parameters is ["by=ward"])), string.Join(',', CheckedDays.Select(day => day + Etm.DayShift)), setting.Repeats);
+            IEnumerable<EtmRow> rows = year.Stays.SelectMany(stay => Etm.Rows(stay, lastDate, byWard: parameters is ["by=ward"]));
+            (double etm, double[] theirs) = await Etm.Fit(setting, rows, string.Join(',', CheckedDays.Select(day => day + Etm.DayShift)), setting.Repeats);
             Agreement.Require($"Aalen-Johansen{name}", checks[i].Figures, theirs);
             report.Ratio($"Aalen-Johansen{name}, whole days, after a write", later[i].Median, "etm", etm, least);
             if (parameters is ["by=ward"])
@@ -71,8 +72,8 @@ internal static class WholeDays
     private static async Task<Timings> NewDates(LiveCohort cohort)
     {
         var timings = new Timings();
-        foreach (EstimateRequest question in Enumerable.Range(1, 15).Select(i => LiveCohort.Question(Estimator, AsOfParameter(HospitalYear.Start.AddDays(24 * i)))))
-            await cohort.Ask(question, timings);
+        for (int day = 24; day < HospitalYear.Days; day += 24)
+            await cohort.Ask(LiveCohort.Question(Estimator, AsOfParameter(HospitalYear.Start.AddDays(day))), timings);
         return timings;
     }
 

@@ -29,7 +29,8 @@ internal static class UnderLoad
         using var restarted = new ServerUnderTest(setting, "--data", folder);
         double ready = Stopwatch.GetElapsedTime(began).TotalSeconds;
         double[] after = Agreement.Figures(await new LiveCohort(restarted.Connection, Cohort).Rows(Traffic.Question));
-        Report.Figure("SQLite: from a start after a kill to the first answer", $"{Report.Time(Stopwatch.GetElapsedTime(began).TotalSeconds)}, ready: {Report.Time(ready)}");
+        double answered = Stopwatch.GetElapsedTime(began).TotalSeconds;
+        Report.Figure("SQLite: from a start after a kill to the first answer", $"{Report.Time(answered)}, ready: {Report.Time(ready)}");
         Agreement.Require("The answer after a restart", after, before, tolerance: 0);
     }
 
@@ -60,7 +61,8 @@ internal static class UnderLoad
     {
         LiveCohort[] doors = [.. silos.Select(silo => new LiveCohort(silo.Connection, Cohort))];
         EventBody[] requests = year.Requests();
-        Report.Figure($"{where}: events stored by a server just started", Report.Rate(requests.Sum(request => (long)request.Events) / await doors[0].Load(Registry.Definition, requests)));
+        double loading = await doors[0].Load(Registry.Definition, requests);
+        Report.Figure($"{where}: events stored by a server just started", Report.Rate(requests.Sum(request => (long)request.Events) / loading));
         await doors[0].AfterWrites(Traffic.Question, year.Writes(1000));
         Report.Figure($"{where}: answer after a write", (await doors[0].AfterWrites(Traffic.Question, year.Writes(500))).Spread);
         Report.Figure($"{where}: single events from {Traffic.Senders} senders", Report.Rate(await Traffic.SingleEvents(year, doors)));

@@ -11,7 +11,8 @@ public static class CohortClient
     public static ICohortClient ForHttp(IEnumerable<string> urls, HttpConnectionOptions? options = null)
     {
         options ??= new();
-        return CohortException.Guard(() => new RetryingClient(new ServerConnection(new HttpChannel(urls, options.Key, options.Timeout)), new Retries(options.RetryFor)));
+        return CohortException.Guard(
+            () => new RetryingClient(new ServerConnection(new HttpChannel(urls, options.Key, options.Timeout)), new Retries(options.RetryFor)));
     }
 
     /// <summary>An Orleans client, connected to the silos' gateway ports. It may do all that an admin may.</summary>
@@ -22,6 +23,7 @@ public static class CohortClient
         options ??= new();
         IPEndPoint[] endpoints = [.. gateways];
         var retries = new Retries(options.RetryFor);
-        return new RetryingClient(await Failures.Translate(retries.Run(() => ClusterJoining.Connect(endpoints, options, cancellationToken), cancellationToken)), retries);
+        return new RetryingClient(
+            await Failures.Translate(retries.Run(() => ClusterJoining.Connect(endpoints, options, cancellationToken), cancellationToken)), retries);
     }
 }

@@ -30,13 +30,16 @@ public interface ICohortClient : IAsyncDisposable
     /// A malformed event throws: earlier batches stay stored, and its own and later ones are not. With
     /// <paramref name="skipMalformed"/> all other events are stored, and the result lists the malformed ones.
     /// </remarks>
-    Task<EventReceipt> SendEventsAsync(string cohort, IEnumerable<CohortEvent> events, bool skipMalformed = false, CancellationToken cancellationToken = default);
+    Task<EventReceipt> SendEventsAsync(
+        string cohort, IEnumerable<CohortEvent> events, bool skipMalformed = false, CancellationToken cancellationToken = default);
 
     /// <summary>Streams the standing events, retractions included. An export that is cut short throws.</summary>
-    IAsyncEnumerable<CohortEvent> ExportEventsAsync(string cohort, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default);
+    IAsyncEnumerable<CohortEvent> ExportEventsAsync(
+        string cohort, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default);
 
     /// <summary>Gets one subject's standing events and problems. An id that several strata have needs <paramref name="strata"/>.</summary>
-    Task<SubjectHistory> GetSubjectAsync(string cohort, string subject, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default);
+    Task<SubjectHistory> GetSubjectAsync(
+        string cohort, string subject, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default);
 
     /// <summary>Erases one subject from the database's files. An id that several strata have needs <paramref name="strata"/>.</summary>
     Task EraseSubjectAsync(string cohort, string subject, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default);

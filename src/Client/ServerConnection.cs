@@ -37,7 +37,8 @@ internal sealed class ServerConnection(HttpChannel http) : IConnection, IDisposa
     public async Task<CohortReport> Show(string cohort, CancellationToken cancellation)
     {
         JsonElement fields = await Get(PathOf(cohort), cancellation).ConfigureAwait(false);
-        return new CohortReport(DefinitionJson.Format(DefinitionJson.Parse(fields.GetRawText())), new CohortCounts(Count("subjects"), Count("events"), Count("problems")));
+        return new CohortReport(
+            DefinitionJson.Format(DefinitionJson.Parse(fields.GetRawText())), new CohortCounts(Count("subjects"), Count("events"), Count("problems")));
 
         long Count(string name) => fields.GetProperty(name).GetInt64();
     }
@@ -114,14 +115,16 @@ internal sealed class ServerConnection(HttpChannel http) : IConnection, IDisposa
     /// <summary>The names of a cohort's documents of one kind. A server from before that kind has none.</summary>
     public async Task<string[]> Attachments(string cohort, string kind, CancellationToken cancellation)
     {
-        async Task<string[]> Ask() => Items(await Get($"{PathOf(cohort)}/{kind}", cancellation).ConfigureAwait(false), kind, document => Text(document, "name"));
+        async Task<string[]> Ask() =>
+            Items(await Get($"{PathOf(cohort)}/{kind}", cancellation).ConfigureAwait(false), kind, document => Text(document, "name"));
         return await IfFound(Ask()).ConfigureAwait(false) ?? [];
     }
 
     /// <summary>A document's JSON, or null if there is none.</summary>
     public Task<string?> Attachment(string cohort, string kind, string name, CancellationToken cancellation)
     {
-        async Task<string> Ask() => Encoding.UTF8.GetString((await http.Send(HttpMethod.Get, PathOf(cohort, kind, name), null, cancellation).ConfigureAwait(false)).Body);
+        async Task<string> Ask() =>
+            Encoding.UTF8.GetString((await http.Send(HttpMethod.Get, PathOf(cohort, kind, name), null, cancellation).ConfigureAwait(false)).Body);
         return IfFound(Ask());
     }
 
@@ -148,12 +151,14 @@ internal sealed class ServerConnection(HttpChannel http) : IConnection, IDisposa
 
     private static string PathOf(string cohort, string kind, string name) => $"{PathOf(cohort)}/{kind}/{Uri.EscapeDataString(name)}";
 
-    private static string PathOf(string cohort, string subject, string[] where) => $"{PathOf(cohort)}/subjects/{Uri.EscapeDataString(subject)}?{Query("where", where)}";
+    private static string PathOf(string cohort, string subject, string[] where) =>
+        $"{PathOf(cohort)}/subjects/{Uri.EscapeDataString(subject)}?{Query("where", where)}";
 
     private static string PathOf(string cohort, EstimateRequest request, string format) =>
         $"{PathOf(cohort)}/estimates/{Uri.EscapeDataString(request.Estimator)}?{string.Join('&', request.Parameters.Append(new("format", format)).Select(p => Query(p.Key, [p.Value])))}";
 
-    private static string Query(string name, IEnumerable<string> values) => string.Join('&', values.Select(value => $"{Uri.EscapeDataString(name)}={Uri.EscapeDataString(value)}"));
+    private static string Query(string name, IEnumerable<string> values) =>
+        string.Join('&', values.Select(value => $"{Uri.EscapeDataString(name)}={Uri.EscapeDataString(value)}"));
 
     private static T[] Items<T>(JsonElement fields, string name, Func<JsonElement, T> read) => [.. fields.GetProperty(name).EnumerateArray().Select(read)];
 
@@ -187,6 +192,7 @@ internal sealed class ServerConnection(HttpChannel http) : IConnection, IDisposa
     private async Task<Delivery> Post(string cohort, ReadOnlyMemory<byte> ndjson, string query, CancellationToken cancellation)
     {
         var content = new ReadOnlyMemoryContent(ndjson) { Headers = { ContentType = new(Ndjson) } };
-        return ReadDelivery(JsonElement.Parse((await http.Send(HttpMethod.Post, $"{PathOf(cohort)}/events?{query}", content, cancellation).ConfigureAwait(false)).Body), null);
+        return ReadDelivery(
+            JsonElement.Parse((await http.Send(HttpMethod.Post, $"{PathOf(cohort)}/events?{query}", content, cancellation).ConfigureAwait(false)).Body), null);
     }
 }

@@ -45,12 +45,14 @@ internal sealed class UserFiles : IDisposable
     public void Dispose() => _files.ForEach(file => file.Dispose());
 
     private static string[] JsonFilesIn(string folder) =>
-        Directory.GetFiles(folder).Where(path => JsonEndings.Any(ending => path.EndsWith(ending, StringComparison.OrdinalIgnoreCase))).Order(StringComparer.Ordinal).ToArray() is [_, ..] paths
+        Directory.GetFiles(folder).Where(path => JsonEndings.Any(ending => path.EndsWith(ending, StringComparison.OrdinalIgnoreCase)))
+            .Order(StringComparer.Ordinal).ToArray() is [_, ..] paths
             ? paths
             : throw RefusalException.Invalid($"{folder} is a folder with no JSON files in it. Name a file.");
 
     /// <summary>The start of a file as far as it is ASCII, whichever Unicode encoding it has.</summary>
-    private static string Start(InputFile file) => string.Concat(file.Peek(CharactersLookedAt).Where(b => b is > 0 and < 0x80).Select(b => (char)b)).TrimStart();
+    private static string Start(InputFile file) =>
+        string.Concat(file.Peek(CharactersLookedAt).Where(b => b is > 0 and < 0x80).Select(b => (char)b)).TrimStart();
 
     private static bool IsJson(string start) =>
         string.Concat(start.Split('\r', '\n').SkipWhile(EventTexts.IsAside).SelectMany(line => line).Where(c => !char.IsWhiteSpace(c)).Take(2)) is ['{', ..] or "[]" or "[{";
@@ -58,10 +60,14 @@ internal sealed class UserFiles : IDisposable
     private IEventSource Choose(IntakeOptions options, Findings findings)
     {
         ColumnOptions columns = options.Columns;
-        bool namesTimes = (columns.Time ?? columns.Status ?? columns.Entry ?? columns.FromState ?? columns.ToState) is not null || columns.Censored is not null || columns.States.Length > 0;
+        bool namesTimes = (columns.Time ?? columns.Status ?? columns.Entry ?? columns.FromState ?? columns.ToState) is not null
+            || columns.Censored is not null || columns.States.Length > 0;
         bool namesDates = (columns.EnterDate ?? columns.OriginDate ?? columns.CensorDate) is not null || columns.Dates.Length > 0;
         if (namesTimes && namesDates)
-            throw RefusalException.Invalid("Give either the flags of a table of times (--time, --status, ...) or those of a line list (--enter-date, --date, ...), not both.");
+        {
+            throw RefusalException.Invalid(
+                "Give either the flags of a table of times (--time, --status, ...) or those of a line list (--enter-date, --date, ...), not both.");
+        }
         string[] starts = [.. _files.Select(Start)];
         bool isJson = starts.Any(IsJson);
         if (isJson && (namesTimes || namesDates))
@@ -84,10 +90,12 @@ internal sealed class UserFiles : IDisposable
         string?[] named = namesTimes || namesDates
             ? [columns.Time, columns.Status, columns.Entry, columns.FromState, columns.ToState, columns.EnterDate, columns.OriginDate, columns.CensorDate, .. columns.Dates.Select(d => d.Column)]
             : ["type", "at"];
-        ITable table = TableFile.Open(file, options.Table, [.. named.Concat([columns.Subject, columns.Count, .. options.Strata]).OfType<string>().Distinct()], findings);
+        ITable table = TableFile.Open(
+            file, options.Table, [.. named.Concat([columns.Subject, columns.Count, .. options.Strata]).OfType<string>().Distinct()], findings);
         return namesTimes ? new IntervalTable(table, options, findings)
             : namesDates ? new LineList(table, options, findings)
-            : ColumnNames.Find(table, "type") >= 0 && ColumnNames.Find(table, "at") >= 0 ? new EventFile(EventTexts.OfTable(table, options, findings), options, findings)
+            : ColumnNames.Find(table, "type") >= 0
+            && ColumnNames.Find(table, "at") >= 0 ? new EventFile(EventTexts.OfTable(table, options, findings), options, findings)
             : throw RefusalException.Invalid(
                 $"Say what the columns of {table.Name} hold: --time and --status, or --enter-date and --date STATE=COLUMN. They are: {Wording.List(table.Columns)}.");
     }

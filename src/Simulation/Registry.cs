@@ -52,7 +52,8 @@ internal sealed class Registry(int seed, int sites, DateTime start, double admis
             else if (cause < infection + ward.Transfer)
                 (transferred, ward) = (now, Medical);
             else
-                return new Stay(FormattableString.Invariant($"s{number}"), SiteName(site), first.Name, age, admitted, transferred, infected, now, cause >= total - death);
+                return new Stay(
+                    FormattableString.Invariant($"s{number}"), SiteName(site), first.Name, age, admitted, transferred, infected, now, cause >= total - death);
         }
     }
 

@@ -54,7 +54,10 @@ internal static class EstimateCommand
             if (parsed.GetValue(tallies) is [_, ..] pooled)
             {
                 if (paths.Length > 0 || (parsed.GetValue(url) ?? parsed.GetValue(cohort) ?? intake.FirstGiven(parsed)) is not null)
-                    throw RefusalException.Invalid("--tally does not go with --file, --url, --cohort or flags about reading a file. 'cohort tally' makes a tally of a file.");
+                {
+                    throw RefusalException.Invalid(
+                        "--tally does not go with --file, --url, --cohort or flags about reading a file. 'cohort tally' makes a tally of a file.");
+                }
                 Show(TallyEstimate.Compute(pooled, request, cancellation));
                 return;
             }
@@ -77,7 +80,8 @@ internal static class EstimateCommand
         return command;
     }
 
-    private static async Task AskServer(string url, string? key, string cohort, EstimateRequest request, string format, string? plot, CancellationToken cancellation)
+    private static async Task AskServer(
+        string url, string? key, string cohort, EstimateRequest request, string format, string? plot, CancellationToken cancellation)
     {
         using var server = new ServerConnection(url, key);
         var answer = server.Estimate(cohort, request, format == "csv" && plot is null ? "csv" : "json", cancellation);

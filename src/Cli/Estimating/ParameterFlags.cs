@@ -19,7 +19,8 @@ internal sealed class ParameterFlags(string name, IEnumerable<Parameter> paramet
 
     /// <summary>The covariates that the given flags name.</summary>
     public IEnumerable<WantedCovariate> Covariates(ParseResult parsed) =>
-        _flags.SelectMany(entry => (parsed.GetValue(entry.Flag) ?? []).SelectMany(entry.Parameter.Covariates)).Select(named => new WantedCovariate(named.Name, named.Kind));
+        _flags.SelectMany(entry => (parsed.GetValue(entry.Flag) ?? []).SelectMany(entry.Parameter.Covariates))
+            .Select(named => new WantedCovariate(named.Name, named.Kind));
 
     private static Option<string[]> FlagFor(Parameter parameter) => new($"--{JsonNamingPolicy.KebabCaseLower.ConvertName(parameter.Name)}")
     {

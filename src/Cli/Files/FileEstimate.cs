@@ -9,7 +9,8 @@ namespace CohortGrains.Cli.Files;
 /// <summary>An estimate straight from files, by the same strata and catalogue as in a server.</summary>
 internal static class FileEstimate
 {
-    public static Answer Compute(string[] paths, IntakeOptions options, bool skipBadRows, EstimateRequest request, GivenRates rates, CancellationToken cancellation)
+    public static Answer Compute(
+        string[] paths, IntakeOptions options, bool skipBadRows, EstimateRequest request, GivenRates rates, CancellationToken cancellation)
     {
         using var files = new FileCohort(paths, options, skipBadRows);
         var query = new Query(request.Estimator, files.Definition, request.Parameters, rates.Tables) { Progress = share => Progress.Show("Resampling", share) };

@@ -59,7 +59,8 @@ internal sealed class IntakeFlags
     private readonly Dictionary<string, Option<string[]>> _flags = Descriptions.ToDictionary(
         flag => flag.Name, flag => new Option<string[]>(flag.Name) { Description = flag.Help, HelpName = flag.Value, Arity = ArgumentArity.OneOrMore });
 
-    private readonly Option<bool> _skipBadRows = new("--skip-bad-rows") { Description = "Leave out and list the rows that cannot be read, instead of refusing the file." };
+    private readonly Option<bool> _skipBadRows =
+        new("--skip-bad-rows") { Description = "Leave out and list the rows that cannot be read, instead of refusing the file." };
 
     public IEnumerable<Option> Flags => [.. _flags.Values, _skipBadRows];
 
@@ -113,7 +114,8 @@ internal sealed class IntakeFlags
             Cells = new CellOptions
             {
                 DateOrder = Choice("--date-order", ("dmy", DateOrder.Dmy), ("mdy", DateOrder.Mdy), ("ymd", DateOrder.Ymd)),
-                DateOrigin = One("--date-origin") is not { } origin ? null : DateOrigins.TryGetValue(origin, out DateOnly named) ? named : IsoTime.DateOf(ParseDay("--date-origin", origin)),
+                DateOrigin = One("--date-origin") is not { } origin ? null
+                    : DateOrigins.TryGetValue(origin, out DateOnly named) ? named : IsoTime.DateOf(ParseDay("--date-origin", origin)),
                 DecimalMark = Choice("--decimal", ("point", '.'), ("comma", ',')),
                 Missing = List("--missing"),
             },
@@ -140,7 +142,9 @@ internal sealed class IntakeFlags
         DefinitionJson.Parse(File.Exists(path) ? File.ReadAllText(path) : throw RefusalException.Invalid($"--definition: there is no file '{path}'."));
 
     private static long ParseDay(string flag, string text) =>
-        IsoTime.TryParseDay(text, out long day) ? day : throw RefusalException.Invalid($"{flag} does not know {Wording.Quote(text)}; a date is written 2026-03-01.");
+        IsoTime.TryParseDay(text, out long day)
+            ? day
+            : throw RefusalException.Invalid($"{flag} does not know {Wording.Quote(text)}; a date is written 2026-03-01.");
 
     private static WantedCovariate ParseCovariate(string text) => text.Split(':') switch
     {

@@ -44,7 +44,8 @@ internal sealed class ClusterConnection(IGrainFactory grains, Func<Task> close) 
     public Task<SubjectReport> Subject(string cohort, string subject, string[] where, CancellationToken cancellation) =>
         Ask(() => _gateway.Subject(cohort, subject, where), cancellation);
 
-    public Task Erase(string cohort, string subject, string[] where, CancellationToken cancellation) => Call(() => _gateway.Erase(cohort, subject, where), cancellation);
+    public Task Erase(string cohort, string subject, string[] where, CancellationToken cancellation) =>
+        Call(() => _gateway.Erase(cohort, subject, where), cancellation);
 
     public async Task<(ProblemReport[] Rows, bool HasMore)> Problems(string cohort, string[] where, CancellationToken cancellation)
     {
@@ -95,7 +96,8 @@ internal sealed class ClusterConnection(IGrainFactory grains, Func<Task> close) 
 
     private async Task<Answer?> EstimateIfNew(string cohort, EstimateRequest request, string[] known, CancellationToken cancellation)
     {
-        byte[][] pieces = await Translated(() => _gateway.Estimate(cohort, request, known, cancellation).ToArrayAsync(cancellation), cancellation).ConfigureAwait(false);
+        byte[][] pieces = await Translated(() => _gateway.Estimate(cohort, request, known, cancellation).ToArrayAsync(cancellation), cancellation)
+            .ConfigureAwait(false);
         return pieces.Length == 0 ? null : Packed.From<Answer>(pieces.SelectMany(piece => piece).ToArray());
     }
 }

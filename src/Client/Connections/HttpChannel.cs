@@ -50,7 +50,8 @@ internal sealed class HttpChannel : IDisposable
     {
         int silo = _present;
         using var request = new HttpRequestMessage(method, path) { Content = content };
-        using HttpResponseMessage response = await Open(silo, request, HttpCompletionOption.ResponseContentRead, [null, "application/json", "text/csv"], cancellation).ConfigureAwait(false);
+        using HttpResponseMessage response =
+            await Open(silo, request, HttpCompletionOption.ResponseContentRead, [null, "application/json", "text/csv"], cancellation).ConfigureAwait(false);
         return (
             await response.Content.ReadAsByteArrayAsync(cancellation).ConfigureAwait(false),
             response.Headers.TryGetValues(AnswerCsv.NotesHeader, out var notes) ? JsonSerializer.Deserialize<string[]>(notes.First())! : []);
@@ -61,7 +62,8 @@ internal sealed class HttpChannel : IDisposable
     {
         int silo = _present;
         using var request = new HttpRequestMessage(HttpMethod.Get, path) { Headers = { Accept = { new(mediaType) } } };
-        using HttpResponseMessage response = await Open(silo, request, HttpCompletionOption.ResponseHeadersRead, [mediaType], cancellation).ConfigureAwait(false);
+        using HttpResponseMessage response = await Open(silo, request, HttpCompletionOption.ResponseHeadersRead, [mediaType], cancellation)
+            .ConfigureAwait(false);
         using var reader = new StreamReader(await response.Content.ReadAsStreamAsync(cancellation).ConfigureAwait(false), bufferSize: 64 << 10);
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         while (true)
@@ -102,7 +104,8 @@ internal sealed class HttpChannel : IDisposable
         _ => Refusal.Invalid,
     };
 
-    private async Task<HttpResponseMessage> Open(int silo, HttpRequestMessage request, HttpCompletionOption completion, string?[] mediaTypes, CancellationToken cancellation)
+    private async Task<HttpResponseMessage> Open(
+        int silo, HttpRequestMessage request, HttpCompletionOption completion, string?[] mediaTypes, CancellationToken cancellation)
     {
         try
         {
@@ -114,7 +117,8 @@ internal sealed class HttpChannel : IDisposable
         }
         catch (Exception error) when (IsLoss(error, cancellation))
         {
-            throw Unavailable(silo, $"No answer from {_silos[silo].BaseAddress}: {error.GetBaseException().Message.TrimEnd('.')}. Is the server running?", error);
+            throw Unavailable(
+                silo, $"No answer from {_silos[silo].BaseAddress}: {error.GetBaseException().Message.TrimEnd('.')}. Is the server running?", error);
         }
     }
 
@@ -126,8 +130,11 @@ internal sealed class HttpChannel : IDisposable
         string detail = problem is { } fields && fields.TryGetProperty("detail", out JsonElement text)
             ? text.ToString()
             : $"{_silos[silo].BaseAddress} answered {(int)response.StatusCode} {response.ReasonPhrase}, and not as a CohortGrains server does.";
-        var cause = new HttpStatusException(response.StatusCode, response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow, problem);
-        return KindOf(response.StatusCode) is var kind and not Refusal.Unavailable ? new RefusalException(kind, detail, cause) : Unavailable(silo, detail, cause);
+        var cause = new HttpStatusException(
+            response.StatusCode, response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow, problem);
+        return KindOf(response.StatusCode) is var kind and not Refusal.Unavailable
+            ? new RefusalException(kind, detail, cause)
+            : Unavailable(silo, detail, cause);
     }
 
     /// <summary>Calls that fail on one silo together move on by one, not by one each.</summary>

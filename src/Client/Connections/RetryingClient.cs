@@ -21,7 +21,8 @@ internal sealed class RetryingClient(IConnection connection, Retries retries) : 
 
     public async Task<CohortInfo> GetCohortAsync(string cohort, CancellationToken cancellationToken = default)
     {
-        (string definition, CohortCounts counts) = await Ask(() => connection.Show(Checked(cohort), cancellationToken), cancellationToken).ConfigureAwait(false);
+        (string definition, CohortCounts counts) = await Ask(() => connection.Show(Checked(cohort), cancellationToken), cancellationToken)
+            .ConfigureAwait(false);
         return new CohortInfo { DefinitionJson = definition, Subjects = counts.Subjects, Events = counts.Events, Problems = counts.Problems };
     }
 
@@ -31,7 +32,8 @@ internal sealed class RetryingClient(IConnection connection, Retries retries) : 
     public Task DeleteCohortAsync(string cohort, CancellationToken cancellationToken = default) =>
         Remove(() => connection.Delete(Checked(cohort), cancellationToken), cancellationToken);
 
-    public async Task<EventReceipt> SendEventsAsync(string cohort, IEnumerable<CohortEvent> events, bool skipMalformed = false, CancellationToken cancellationToken = default)
+    public async Task<EventReceipt> SendEventsAsync(
+        string cohort, IEnumerable<CohortEvent> events, bool skipMalformed = false, CancellationToken cancellationToken = default)
     {
         long accepted = 0, duplicates = 0;
         List<RejectedEvent> rejected = [];
@@ -39,7 +41,8 @@ internal sealed class RetryingClient(IConnection connection, Retries retries) : 
         // One batch at a time, because of two events with one identity and version the later must arrive last.
         foreach ((long before, byte[] ndjson) in EventBatches.Of(events.Select(EventJson.Write)))
         {
-            Delivery delivery = await Ask(() => connection.Deliver(Checked(cohort), ndjson, skipMalformed, cancellationToken), cancellationToken).ConfigureAwait(false);
+            Delivery delivery = await Ask(() => connection.Deliver(Checked(cohort), ndjson, skipMalformed, cancellationToken), cancellationToken)
+                .ConfigureAwait(false);
             rejected.AddRange(delivery.Rejected.Select(rejection => new RejectedEvent { Position = before + rejection.Line, Reason = rejection.Reason }));
             if (delivery.WhyNothingStored is not null)
                 throw CohortException.Malformed(rejected, stored: before);
@@ -49,21 +52,26 @@ internal sealed class RetryingClient(IConnection connection, Retries retries) : 
         return new EventReceipt { Accepted = accepted, Duplicates = duplicates, Rejected = rejected };
     }
 
-    public IAsyncEnumerable<CohortEvent> ExportEventsAsync(string cohort, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default) =>
+    public IAsyncEnumerable<CohortEvent> ExportEventsAsync(
+        string cohort, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default) =>
         Stream(cancellation => connection.Export(Checked(cohort), Where(strata), cancellation).Select(EventJson.Read), restarts: false, cancellationToken);
 
-    public async Task<SubjectHistory> GetSubjectAsync(string cohort, string subject, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default)
+    public async Task<SubjectHistory> GetSubjectAsync(
+        string cohort, string subject, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default)
     {
         SubjectReport report = await Ask(() => connection.Subject(Checked(cohort), Segment("subject", subject), Where(strata), cancellationToken), cancellationToken).ConfigureAwait(false);
         return new SubjectHistory { Events = [.. report.Events.Select(EventJson.Read)], Problems = [.. report.Problems.Select(ProblemOf)] };
     }
 
-    public Task EraseSubjectAsync(string cohort, string subject, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default) =>
+    public Task EraseSubjectAsync(
+        string cohort, string subject, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default) =>
         Remove(() => connection.Erase(Checked(cohort), Segment("subject", subject), Where(strata), cancellationToken), cancellationToken);
 
-    public async Task<ProblemList> GetProblemsAsync(string cohort, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default)
+    public async Task<ProblemList> GetProblemsAsync(
+        string cohort, IReadOnlyDictionary<string, string>? strata = null, CancellationToken cancellationToken = default)
     {
-        (ProblemReport[] rows, bool hasMore) = await Ask(() => connection.Problems(Checked(cohort), Where(strata), cancellationToken), cancellationToken).ConfigureAwait(false);
+        (ProblemReport[] rows, bool hasMore) = await Ask(() => connection.Problems(Checked(cohort), Where(strata), cancellationToken), cancellationToken)
+            .ConfigureAwait(false);
         return new ProblemList { Rows = [.. rows.Select(ProblemOf)], HasMore = hasMore };
     }
 
@@ -80,7 +88,8 @@ internal sealed class RetryingClient(IConnection connection, Retries retries) : 
     {
         KeyValuePair<string, string>[] pairs = Pairs(parameters);
         string? seen = null;
-        var answers = Stream(cancellation => connection.Watch(Checked(cohort), new(Segment("estimator", estimator), pairs), cancellation), restarts: true, cancellationToken);
+        var answers = Stream(
+            cancellation => connection.Watch(Checked(cohort), new(Segment("estimator", estimator), pairs), cancellation), restarts: true, cancellationToken);
         await foreach (var answer in answers.ConfigureAwait(false))
         {
             if (answer.Version != seen)
@@ -103,7 +112,8 @@ internal sealed class RetryingClient(IConnection connection, Retries retries) : 
 
     private static string[] Where(IReadOnlyDictionary<string, string>? strata) => [.. strata?.Select(stratum => $"{stratum.Key}:{stratum.Value}") ?? []];
 
-    private static KeyValuePair<string, string>[] Pairs(IEnumerable<(string Name, string Value)>? parameters) => [.. (parameters ?? []).Select(p => KeyValuePair.Create(p.Name, p.Value))];
+    private static KeyValuePair<string, string>[] Pairs(IEnumerable<(string Name, string Value)>? parameters) =>
+        [.. (parameters ?? []).Select(p => KeyValuePair.Create(p.Name, p.Value))];
 
     private static HistoryProblem ProblemOf(ProblemReport report) =>
         new() { Subject = report.Subject, Strata = report.Strata, At = EventTime.Parse(report.At), Reason = report.Reason };
@@ -124,12 +134,14 @@ internal sealed class RetryingClient(IConnection connection, Retries retries) : 
             }
             catch (RefusalException refusal) when (refusal.Kind == Refusal.NotFound && attempts > 1)
             {
-                throw new RefusalException(Refusal.NotFound, $"{refusal.Message} An earlier attempt of this call, whose outcome is unknown, may have removed it.");
+                throw new RefusalException(
+                    Refusal.NotFound, $"{refusal.Message} An earlier attempt of this call, whose outcome is unknown, may have removed it.");
             }
         }, cancellation);
     }
 
-    private async IAsyncEnumerable<T> Stream<T>(Func<CancellationToken, IAsyncEnumerable<T>> open, bool restarts, [EnumeratorCancellation] CancellationToken cancellation)
+    private async IAsyncEnumerable<T> Stream<T>(
+        Func<CancellationToken, IAsyncEnumerable<T>> open, bool restarts, [EnumeratorCancellation] CancellationToken cancellation)
     {
         IAsyncEnumerator<T> items = retries.Stream(() => open(cancellation), restarts, cancellation).GetAsyncEnumerator(cancellation);
         await using ConfiguredAsyncDisposable disposal = items.ConfigureAwait(false);

@@ -21,7 +21,8 @@ internal static class AnswerCsv
         return output.WrittenMemory;
     }
 
-    private static void WriteLine(ArrayBufferWriter<byte> output, IEnumerable<string> cells) => Encoding.UTF8.GetBytes(string.Join(',', cells) + "\r\n", output);
+    private static void WriteLine(ArrayBufferWriter<byte> output, IEnumerable<string> cells) =>
+        Encoding.UTF8.GetBytes(string.Join(',', cells) + "\r\n", output);
 
     private static string Text(string? text)
     {

@@ -29,7 +29,8 @@ internal static class AnswerJson
     {
         using var document = JsonDocument.Parse(text);
         JsonElement root = document.RootElement, rows = root.GetProperty("rows"), summary = root.GetProperty("summary");
-        string[] by = [.. rows.EnumerateArray().Concat(summary.EnumerateArray()).Select(Group).FirstOrDefault(group => group.Any(), []).Select(field => field.Name)];
+        string[] by =
+            [.. rows.EnumerateArray().Concat(summary.EnumerateArray()).Select(Group).FirstOrDefault(group => group.Any(), []).Select(field => field.Name)];
         return new Answer(
             root.GetProperty("cohort").GetString()!,
             root.GetProperty("estimator").GetString()!,
@@ -82,7 +83,8 @@ internal static class AnswerJson
         _ => cell.GetString(),
     };
 
-    private static IEnumerable<JsonProperty> Group(JsonElement row) => row.EnumerateObject().Where(field => field.Name == GroupField).SelectMany(field => field.Value.EnumerateObject());
+    private static IEnumerable<JsonProperty> Group(JsonElement row) =>
+        row.EnumerateObject().Where(field => field.Name == GroupField).SelectMany(field => field.Value.EnumerateObject());
 
     private static IEnumerable<JsonProperty> Cells(JsonElement row) => row.EnumerateObject().Where(field => field.Name != GroupField);
 }

@@ -62,7 +62,8 @@ internal sealed class EventRequest
         var pieces = new ReadOnlyMemory<byte>[Math.Clamp(lines.Length / FewestBytesInPart, 1, Environment.ProcessorCount)];
         for (int i = 0; i < pieces.Length; i++)
         {
-            int share = lines.Length / (pieces.Length - i), end = lines.Span[share..].IndexOf((byte)'\n') is >= 0 and var found ? share + found + 1 : lines.Length;
+            int share = lines.Length / (pieces.Length - i), end = lines.Span[share..].IndexOf((byte)'\n') is >= 0 and var found ? share + found + 1
+                : lines.Length;
             pieces[i] = lines[..end];
             lines = lines[end..];
         }
@@ -72,7 +73,8 @@ internal sealed class EventRequest
     private static bool IsOneIndentedObject(ReadOnlySpan<byte> content)
     {
         int lineEnd = content.IndexOfAny("\r\n"u8);
-        if (lineEnd < 0 || content.Length > Limits.MaxEventBytes || content[..lineEnd].TrimEnd(RequestPart.Blank) is not ([(byte)'{'] or [(byte)'{', .., (byte)',']))
+        if (lineEnd < 0 || content.Length > Limits.MaxEventBytes
+            || content[..lineEnd].TrimEnd(RequestPart.Blank) is not ([(byte)'{'] or [(byte)'{', .., (byte)',']))
             return false;
         var json = new Utf8JsonReader(content);
         try

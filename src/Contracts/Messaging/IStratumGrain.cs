@@ -33,7 +33,10 @@ internal interface IStratumGrain : IGrainWithStringKey
     [Alias("Append")]
     Task<Receipt> Append(int revision, Immutable<byte[]> batch, string[]? replaces = null);
 
-    /// <summary>What takes a copy at <paramref name="knownVersion"/> to <paramref name="leastVersion"/> or later; null if the definition has moved on.</summary>
+    /// <summary>
+    /// What takes a copy at <paramref name="knownVersion"/> to <paramref name="leastVersion"/> or later; null if the
+    /// definition has moved on.
+    /// </summary>
     [Alias("Update")]
     Task<Immutable<TallyUpdate?>> Update(int revision, Immutable<Lens> lens, long knownVersion, long leastVersion);
 

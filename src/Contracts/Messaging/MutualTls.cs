@@ -22,7 +22,9 @@ internal sealed class MutualTls(X509Certificate2 own, X509Certificate2Collection
             // Windows cannot use a key for TLS that was only ever in memory, which this round trip mends.
             using var pem = X509Certificate2.CreateFromPemFile(certificate, key);
             var tls = new MutualTls(X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), password: null), authorities);
-            return tls.Trusts(pem) ? tls : throw RefusalException.Invalid($"The certificate {certificate} has expired, or was not signed by the authority in {authority}.");
+            return tls.Trusts(pem)
+                ? tls
+                : throw RefusalException.Invalid($"The certificate {certificate} has expired, or was not signed by the authority in {authority}.");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {

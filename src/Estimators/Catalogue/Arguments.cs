@@ -49,7 +49,8 @@ internal sealed class Arguments
 
     /// <summary>The value of a parameter that the estimator cannot do without.</summary>
     public T Require<T>(Parameter<T> parameter, string example)
-        where T : notnull => All(parameter) is [var value] ? value : throw RefusalException.Invalid($"{_name} needs {parameter.Name}, such as {parameter.Name}={example}.");
+        where T : notnull =>
+            All(parameter) is [var value] ? value : throw RefusalException.Invalid($"{_name} needs {parameter.Name}, such as {parameter.Name}={example}.");
 
     /// <summary>The same, and perhaps more, to prepare the estimator a second time.</summary>
     public Arguments Again(params KeyValuePair<string, string>[] more) => new(_name, _taken, Definition, [.. _given, .. more]) { RateTables = RateTables };

@@ -21,7 +21,8 @@ internal static class Parameters
     public static Parameter<double> Number(string name, string help, string allowed, Func<double, bool> isAllowed, double byDefault = 0) =>
         new(name, ValueShape.Number, help, (text, _) => ParseNumber(name, text, allowed, isAllowed)) { Default = byDefault };
 
-    public static Parameter<double> Positive(string name, string help, double byDefault = 0) => Number(name, help, "a number above 0", value => value > 0, byDefault);
+    public static Parameter<double> Positive(string name, string help, double byDefault = 0) =>
+        Number(name, help, "a number above 0", value => value > 0, byDefault);
 
     public static double ParseNumber(string name, string text, string allowed, Func<double, bool> isAllowed) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) && isAllowed(value)
@@ -61,7 +62,8 @@ internal static class Parameters
     private static StudyTime ParseTime(string name, string text, CohortDefinition definition) =>
         decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal time) && NumericClock.InRange(time)
             ? definition.Clock.Locate(time)
-            : throw RefusalException.Invalid($"{name} takes study time, a number from 0 to {Wording.Number(Limits.MaxNumericTime)}; got {Wording.Quote(text)}.");
+            : throw RefusalException.Invalid(
+                $"{name} takes study time, a number from 0 to {Wording.Number(Limits.MaxNumericTime)}; got {Wording.Quote(text)}.");
 
     private static int ParseState(string name, string text, StateDiagram diagram) =>
         diagram.States.Contains(text) ? diagram.State(text) : throw RefusalException.Invalid($"{name}: {Wording.Unknown("state", text, diagram.States)}");

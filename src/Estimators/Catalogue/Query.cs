@@ -41,7 +41,8 @@ internal sealed class Query
     public string? HistoriesNeededBy { get; }
 
     /// <summary>What the answer depends on besides the cohort's data: the calendar scale's time 0, or for reporting lags the hour.</summary>
-    public long Circumstance => _estimator == Surveillance.Overview.Entry ? DateTimeOffset.UtcNow.ToUnixTimeSeconds() / TimeSpan.SecondsPerHour : Selection.Lens.ZeroTick;
+    public long Circumstance =>
+        _estimator == Surveillance.Overview.Entry ? DateTimeOffset.UtcNow.ToUnixTimeSeconds() / TimeSpan.SecondsPerHour : Selection.Lens.ZeroTick;
 
     public Regression.LastSolutions? Solutions { get; init; }
 
@@ -50,15 +51,18 @@ internal sealed class Query
 
     /// <summary>For the calendar scale: takes its time 0 from the tally of <see cref="AllOnTheClock"/>.</summary>
     public void SetFirstEntry(PooledTally all) =>
-        Selection = Selection.With(Selection.Lens with { ZeroTick = all.Tally.Groups is [var only] ? only.Tally.Cells.First().Tick + AllOnTheClock.Lens.ZeroTick : 0 });
+        Selection = Selection.With(
+            Selection.Lens with { ZeroTick = all.Tally.Groups is [var only] ? only.Tally.Cells.First().Tick + AllOnTheClock.Lens.ZeroTick : 0 });
 
     /// <summary>Holds the answer to the cohort's limits for readers, and says whether it has any.</summary>
     /// <exception cref="RefusalException">That cannot be done for this query.</exception>
-    public bool LimitForReader() => (_readerView = _definition.Readers is { IsSet: true } limits ? new ReaderView(_estimator, _arguments, limits) : null) is not null;
+    public bool LimitForReader() =>
+        (_readerView = _definition.Readers is { IsSet: true } limits ? new ReaderView(_estimator, _arguments, limits) : null) is not null;
 
     /// <summary>Computes the answer from the strata in <see cref="Selection"/>.</summary>
     public Answer Answer(string cohort, string version, PooledTally pooled, IHistories? histories, CancellationToken cancellation) =>
-        _readerView?.Answer(pooled, _by, seen => Compute(cohort, version, seen, null, cancellation), cancellation) ?? Compute(cohort, version, pooled, histories, cancellation);
+        _readerView?.Answer(pooled, _by, seen => Compute(cohort, version, seen, null, cancellation), cancellation)
+            ?? Compute(cohort, version, pooled, histories, cancellation);
 
     private Answer Compute(string cohort, string version, PooledTally pooled, IHistories? histories, CancellationToken cancellation)
     {

@@ -8,7 +8,8 @@ namespace CohortGrains.Estimators.Catalogue;
 /// <summary>The parameters that every estimator takes, which choose and group the follow-up.</summary>
 internal static class SelectionParameters
 {
-    public static readonly Parameter<Grouping[]> By = Groupings("by", "Give one result for each combination of these strata or categories. Default: all are pooled.");
+    public static readonly Parameter<Grouping[]> By = Groupings(
+        "by", "Give one result for each combination of these strata or categories. Default: all are pooled.");
 
     public static readonly Parameter<Condition> Where = new(
         "where", ValueShape.Text, "Keep only name:value, of a stratum or category (name:null for a missing one). Repeat it for either of two values, or for both of two names.", ParseCondition)

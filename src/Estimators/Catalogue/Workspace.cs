@@ -27,7 +27,8 @@ internal sealed class Workspace(GroupedTally pooled, IHistories? histories, stri
 
     public CancellationToken Cancellation => cancellation;
 
-    public Statistic Fold(Fold fold) => (histories ?? throw new InvalidOperationException("The query did not say that it needs histories.")).Fold(fold, resample);
+    public Statistic Fold(Fold fold) =>
+        (histories ?? throw new InvalidOperationException("The query did not say that it needs histories.")).Fold(fold, resample);
 
     /// <summary>The same data, with notes that nobody reads.</summary>
     public Workspace Scratch() => new(pooled, histories, by, cancellation, resample);

@@ -49,10 +49,13 @@ internal sealed class CalendarClock : StudyClock
 
     // Hours begin where the zone's hours do, so that in a zone half an hour off UTC no tick spans two dates.
     public override long Tick(Stamp stamp) =>
-        _tickLength == TimeSpan.TicksPerDay ? stamp.Day : Stamp.FloorDivide(stamp.Value + (stamp.OffsetMinutes % 60 + 60) % 60 * TimeSpan.TicksPerMinute, _tickLength);
+        _tickLength == TimeSpan.TicksPerDay
+            ? stamp.Day
+            : Stamp.FloorDivide(stamp.Value + (stamp.OffsetMinutes % 60 + 60) % 60 * TimeSpan.TicksPerMinute, _tickLength);
 
     /// <summary>The tick in which a date, in days since 1970, ends.</summary>
-    public long LastTickOf(long day) => _tickLength == TimeSpan.TicksPerDay ? day : Tick(Zone.FromInstant(Zone.FromLocal((day + 1) * TimeSpan.TicksPerDay).Value - 1));
+    public long LastTickOf(long day) =>
+        _tickLength == TimeSpan.TicksPerDay ? day : Tick(Zone.FromInstant(Zone.FromLocal((day + 1) * TimeSpan.TicksPerDay).Value - 1));
 
     /// <summary>The date, in days since 1970, in which a tick lies.</summary>
     public long DayOf(long tick) => _tickLength == TimeSpan.TicksPerDay ? tick : Zone.FromInstant(tick * _tickLength).Day;

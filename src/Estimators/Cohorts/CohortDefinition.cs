@@ -39,7 +39,9 @@ internal sealed class CohortDefinition
 
     /// <summary>The name of a stratum or covariate that was typed in another letter case, as a file's columns may be; otherwise the name itself.</summary>
     public string Spelling(string name) =>
-        Strata.Concat(Covariates.Select(c => c.Name)).Where(known => known.Equals(name, StringComparison.OrdinalIgnoreCase)).ToArray() is [var only] ? only : name;
+        Strata.Concat(Covariates.Select(c => c.Name)).Where(known => known.Equals(name, StringComparison.OrdinalIgnoreCase)).ToArray() is [var only]
+            ? only
+            : name;
 
     public bool HasName(string name) => Strata.Concat(Covariates.Select(c => c.Name)).Contains(name, StringComparer.OrdinalIgnoreCase);
 

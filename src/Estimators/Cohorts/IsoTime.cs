@@ -24,7 +24,10 @@ internal static class IsoTime
         return TryReadDate(ref rest, out day) && rest.IsEmpty;
     }
 
-    /// <summary>Reads <c>yyyy-MM-dd[(T| )HH[:mm[:ss[.fff]]][Z|±HH[:mm]]]</c>, also without dashes or colons. Without an offset it is a wall clock in <paramref name="zone"/>.</summary>
+    /// <summary>
+    /// Reads <c>yyyy-MM-dd[(T| )HH[:mm[:ss[.fff]]][Z|±HH[:mm]]]</c>, also without dashes or colons. Without an offset it is
+    /// a wall clock in <paramref name="zone"/>.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<byte> text, Zone zone, out Stamp stamp)
     {
         stamp = default;

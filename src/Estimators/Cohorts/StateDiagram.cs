@@ -58,7 +58,8 @@ internal sealed class StateDiagram
     }
 
     /// <summary>A transition from whose target a subject can return to where it was, or null. Recurrent events do not count.</summary>
-    public Transition? WayBack() => Enumerable.Reverse(Transitions).Cast<Transition?>().FirstOrDefault(move => !move!.Value.IsRecurrent && Reachable(move.Value.To, _ => true).Contains(move.Value.From));
+    public Transition? WayBack() => Enumerable.Reverse(Transitions).Cast<Transition?>()
+        .FirstOrDefault(move => !move!.Value.IsRecurrent && Reachable(move.Value.To, _ => true).Contains(move.Value.From));
 
     /// <summary>The states that can be reached from one, itself included, by the transitions that are <paramref name="allowed"/>.</summary>
     public HashSet<int> Reachable(int from, Func<Transition, bool> allowed)

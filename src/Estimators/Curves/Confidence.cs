@@ -37,7 +37,8 @@ internal readonly record struct Confidence(Transform Transform, double Critical)
 
     public static readonly Parameter<Transform> ProbabilityInterval = Parameters.Choice("interval", IntervalHelp, Scales);
 
-    public static readonly Parameter<Transform> SurvivalInterval = Parameters.Choice("interval", IntervalHelp, [.. Scales, ("likelihood-ratio", Transform.LikelihoodRatio)]);
+    public static readonly Parameter<Transform> SurvivalInterval = Parameters.Choice(
+        "interval", IntervalHelp, [.. Scales, ("likelihood-ratio", Transform.LikelihoodRatio)]);
 
     public static readonly Parameter<Transform> HazardInterval = Parameters.Choice("interval", IntervalHelp, [Scales[1], Scales[0], .. Scales[2..]]);
 

@@ -79,11 +79,15 @@ internal sealed class Endpoint
     {
         StateDiagram diagram = arguments.Definition.Diagram;
         int[] absorbing = [.. Enumerable.Range(0, diagram.States.Length).Where(diagram.IsAbsorbing)];
-        int[] to = arguments.Get(ToParameter) ?? defaultTo ?? (absorbing.Length > 0 ? absorbing : [.. diagram.Transitions.Select(t => t.To).Distinct().Order()]);
+        int[] to = arguments.Get(ToParameter) ?? defaultTo
+            ?? (absorbing.Length > 0 ? absorbing : [.. diagram.Transitions.Select(t => t.To).Distinct().Order()]);
         int[] from = arguments.Get(FromParameter)
             ?? [.. diagram.TransientStates.Where(state => !to.Contains(state) || diagram.Between(state, state) != StateDiagram.NoTransition)];
         if (from.Length == 0)
-            throw RefusalException.Invalid($"With to={diagram.Join(to)} no state is left at risk. Name the event with 'to' and the states at risk with 'from'.");
+        {
+            throw RefusalException.Invalid(
+                $"With to={diagram.Join(to)} no state is left at risk. Name the event with 'to' and the states at risk with 'from'.");
+        }
         foreach (int state in from)
             RequireTransient(diagram, state);
         var endpoint = new Endpoint(diagram, from, to);
@@ -116,7 +120,10 @@ internal sealed class Endpoint
     public void NoteDependence(Notes notes)
     {
         if (Recurs)
-            notes.Add("The event is recurrent, and the variance takes one subject's events as independent. If some are more prone than others, it is too small.");
+        {
+            notes.Add(
+                "The event is recurrent, and the variance takes one subject's events as independent. If some are more prone than others, it is too small.");
+        }
     }
 
     /// <summary>Whether each state is at risk, and whether each transition is the event.</summary>

@@ -7,7 +7,8 @@ namespace CohortGrains.Estimators.Curves;
 internal readonly record struct RiskStep(Moment Moment, long AtRisk, long Events, long Censored, long AtRiskAfter);
 
 /// <summary>Follows the risk set of one endpoint in one group.</summary>
-internal abstract class EndpointWalk(Workspace workspace, GroupKey group, Tally tally, Timeline timeline, Endpoint endpoint) : CurveWalk(workspace, group, tally, timeline)
+internal abstract class EndpointWalk(Workspace workspace, GroupKey group, Tally tally, Timeline timeline, Endpoint endpoint)
+    : CurveWalk(workspace, group, tally, timeline)
 {
     private readonly Effect[] _effects = endpoint.Effects;
 

@@ -84,13 +84,19 @@ internal sealed class KaplanMeier(Confidence confidence) : IStepEstimate
         if (!fromHazard)
             arguments.Forbid(CumulativeHazard.VarianceParameter, "to kaplan-meier without method=exp-nelson-aalen");
         if (confidence.Transform == Transform.LikelihoodRatio && (fromHazard || band is not null))
-            throw RefusalException.Invalid("interval=likelihood-ratio is for the pointwise limits of the product-limit estimate, and does not go with band or method=exp-nelson-aalen.");
-        IStepEstimate NewEstimate() => fromHazard ? new ExpNelsonAalen(new CumulativeHazard(arguments.Get(CumulativeHazard.VarianceParameter), confidence), confidence) : new KaplanMeier(confidence);
+        {
+            throw RefusalException.Invalid(
+                "interval=likelihood-ratio is for the pointwise limits of the product-limit estimate, and does not go with band or method=exp-nelson-aalen.");
+        }
+        IStepEstimate NewEstimate() => fromHazard
+            ? new ExpNelsonAalen(new CumulativeHazard(arguments.Get(CumulativeHazard.VarianceParameter), confidence), confidence)
+            : new KaplanMeier(confidence);
 
         return workspace =>
         {
             NoteEndpoint(endpoint, workspace.Notes);
-            (Table rows, Table? summary) = (new Table([.. CurveWriter.Columns, .. band is null ? [] : Band.Columns]), band is null ? null : new Table(Band.SummaryColumns));
+            (Table rows, Table? summary) =
+                (new Table([.. CurveWriter.Columns, .. band is null ? [] : Band.Columns]), band is null ? null : new Table(Band.SummaryColumns));
             foreach ((GroupKey group, Tally tally) in workspace.Tally.Groups)
             {
                 Band? fitted = band?.Fit(workspace, group, tally, timeline, endpoint, NewEstimate());

@@ -39,7 +39,8 @@ internal static class NelsonAalen
             throw RefusalException.Invalid("With rate or infectious the variance can only be aalen.");
         if (variance == HazardVariance.Robust && band is not null)
             throw RefusalException.Invalid("band does not go with variance=robust: the bands need increments that are independent.");
-        Endpoint[] endpoints = isEpidemic ? [EpidemicModel.ReadEndpoint(arguments)] : hasRate ? [Endpoint.Read(arguments)] : Endpoint.ReadOrEachTransition(arguments);
+        Endpoint[] endpoints = isEpidemic ? [EpidemicModel.ReadEndpoint(arguments)]
+            : hasRate ? [Endpoint.Read(arguments)] : Endpoint.ReadOrEachTransition(arguments);
 
         Func<Workspace, IEnumerable<HazardCurve>> curves =
             hasRate ? RelativeMortality.Prepare(arguments, endpoints[0], confidence)

@@ -30,7 +30,8 @@ internal sealed class RiskTable : EndpointWalk
     }
 
     /// <summary>Without them, for an estimator to which gaps do no harm.</summary>
-    public static RiskTable Quietly(Workspace workspace, Tally tally, Timeline timeline, Endpoint endpoint) => Of(workspace.Scratch(), GroupKey.Everyone, tally, timeline, endpoint);
+    public static RiskTable Quietly(Workspace workspace, Tally tally, Timeline timeline, Endpoint endpoint) =>
+        Of(workspace.Scratch(), GroupKey.Everyone, tally, timeline, endpoint);
 
     public double TimeOf(in RiskStep step) => Timeline.Clock.Time(step.Moment.Tick);
 

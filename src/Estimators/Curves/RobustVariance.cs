@@ -23,8 +23,10 @@ internal static class RobustVariance
 
     private static IEnumerable<HazardCurve> Curves(Workspace workspace, Strata.Grouping[] by, Endpoint endpoint, Timeline timeline, Confidence confidence)
     {
-        (GroupKey Group, Tally Tally)[] groups = [.. workspace.Fold(new EndpointFold(endpoint.Shape)).Groups.Select(entry => (entry.Group, EndpointFold.TallyOf(entry.Series)))];
-        EventTimes[] times = [.. groups.Select(entry => EventTimes.Of(entry.Group, RiskTable.Quietly(workspace, entry.Tally, timeline, EndpointFold.Endpoint)))];
+        (GroupKey Group, Tally Tally)[] groups =
+            [.. workspace.Fold(new EndpointFold(endpoint.Shape)).Groups.Select(entry => (entry.Group, EndpointFold.TallyOf(entry.Series)))];
+        EventTimes[] times =
+            [.. groups.Select(entry => EventTimes.Of(entry.Group, RiskTable.Quietly(workspace, entry.Tally, timeline, EndpointFold.Endpoint)))];
         var changes = workspace.Fold(new InfluenceFold(endpoint.Shape, by, times)).Groups.ToDictionary();
         foreach (((GroupKey group, Tally tally), EventTimes own) in groups.Zip(times))
         {
@@ -88,6 +90,7 @@ internal static class RobustVariance
             return sums.Build(reader.Groups);
         }
 
-        private static void Add(Span<double> sums, long weight, double aa, double ab, double b) => (sums[0], sums[1], sums[2]) = (sums[0] + weight * aa, sums[1] + weight * ab, sums[2] + weight * b);
+        private static void Add(Span<double> sums, long weight, double aa, double ab, double b) =>
+            (sums[0], sums[1], sums[2]) = (sums[0] + weight * aa, sums[1] + weight * ab, sums[2] + weight * b);
     }
 }

@@ -12,7 +12,8 @@ internal sealed record FrozenStratum(CohortDefinition Definition, string Key, lo
     /// <summary>What one fold of the query prepares for the next, such as a design matrix.</summary>
     public ConcurrentDictionary<string, object> Kept { get; } = [];
 
-    public Statistic Run(FoldRequest request, CancellationToken cancellation) => request.Fold.Run(new FoldInput(this, request.Lens, request.Resample, cancellation));
+    public Statistic Run(FoldRequest request, CancellationToken cancellation) =>
+        request.Fold.Run(new FoldInput(this, request.Lens, request.Resample, cancellation));
 }
 
 /// <summary>What a fold reads.</summary>

@@ -31,8 +31,10 @@ internal static class FoldJson
     private sealed class RawArray<T> : JsonConverter<T[]>
         where T : struct
     {
-        public override T[] Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => MemoryMarshal.Cast<byte, T>(reader.GetBytesFromBase64()).ToArray();
+        public override T[] Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            MemoryMarshal.Cast<byte, T>(reader.GetBytesFromBase64()).ToArray();
 
-        public override void Write(Utf8JsonWriter writer, T[] value, JsonSerializerOptions options) => writer.WriteBase64StringValue(MemoryMarshal.AsBytes(value.AsSpan()));
+        public override void Write(Utf8JsonWriter writer, T[] value, JsonSerializerOptions options) =>
+            writer.WriteBase64StringValue(MemoryMarshal.AsBytes(value.AsSpan()));
     }
 }

@@ -23,7 +23,8 @@ internal readonly record struct Spell(int Group, int State, Moment Start, Moment
     public bool LeadsTo(in Spell next) => next.Start == End && next.Group == Group && next.ZeroTick == ZeroTick;
 
     /// <summary>Whether observation goes on into <paramref name="next"/>, in whatever group. To re-enter at once in another state is a gap.</summary>
-    public bool IsContinuedBy(in Spell next, StateDiagram diagram) => next.Start == End && next.State == (EndsInTransition ? diagram.Transitions[Transition].To : State);
+    public bool IsContinuedBy(in Spell next, StateDiagram diagram) =>
+        next.Start == End && next.State == (EndsInTransition ? diagram.Transitions[Transition].To : State);
 }
 
 /// <summary>A covariate during a spell.</summary>

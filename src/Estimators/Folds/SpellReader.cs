@@ -72,7 +72,9 @@ internal sealed class SpellReader(FoldInput input, params int[] watched)
                 byEntry = !counts || (scale.Restarts && open.Start.Tick >= 0);
                 continue;
             }
-            (int group, int values) = step.Kind == StepKind.Stop ? (CategoryGroups.Excluded, open.Values) : (_groups.Apply(events, step.Covariates), Apply(events, step, history));
+            (int group, int values) = step.Kind == StepKind.Stop
+                ? (CategoryGroups.Excluded, open.Values)
+                : (_groups.Apply(events, step.Covariates), Apply(events, step, history));
             if (group == open.Group && values == open.Values)
                 continue;
             if (scale.HasRisk(step.Tick))

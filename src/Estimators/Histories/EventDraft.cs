@@ -117,7 +117,10 @@ internal sealed class EventDraft(CohortDefinition definition)
         PackedEvent head = default;
         (head.Type, head.Count, head.Version, head.Retracted) = (EventType.Unspecified, 1, Version, Retracted);
         if (whole)
-            (head.Type, head.State, head.At, head.Since, head.Count) = (Type.GetValueOrDefault(), State ?? 0, At.GetValueOrDefault(), Origin ?? After, Count ?? 1);
+        {
+            (head.Type, head.State, head.At, head.Since, head.Count) =
+                (Type.GetValueOrDefault(), State ?? 0, At.GetValueOrDefault(), Origin ?? After, Count ?? 1);
+        }
         head.WriteHead(_event, Id.Written);
         for (int i = 0; whole && i < _covariates.Count; i++)
             _event.Raw(_covariates[i].Bytes.In(_covariateBytes.Written));

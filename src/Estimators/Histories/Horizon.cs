@@ -12,7 +12,8 @@ internal sealed class Horizon
     public long Tick => _latest ??= _ticks.Max();
 
     /// <summary>A subject's own tick. On the numeric clock its study time says nothing about how long another has been followed.</summary>
-    public static long Reached(SubjectRecord record, History history, StudyClock clock) => record.IsReport || clock is CalendarClock ? history.LastTick : History.Never;
+    public static long Reached(SubjectRecord record, History history, StudyClock clock) =>
+        record.IsReport || clock is CalendarClock ? history.LastTick : History.Never;
 
     /// <summary>The subjects whose own tick is later than this one.</summary>
     public List<int> SubjectsAfter(long tick)

@@ -30,7 +30,8 @@ internal readonly record struct Problem(ProblemKind Kind, Stamp At, EventType Ty
         {
             ProblemKind.NoEntry => "The subject has no 'enter' event, and counts for nothing until one comes.",
             ProblemKind.BeforeEntry => $"{what} is before the subject's entry, and is passed over.",
-            ProblemKind.AfterAbsorption => $"{what} is at or after the study time at which the subject reached the absorbing state '{present}', and is passed over.",
+            ProblemKind.AfterAbsorption =>
+                $"{what} is at or after the study time at which the subject reached the absorbing state '{present}', and is passed over.",
             ProblemKind.AfterCensoring => $"{what} is after the subject was censored, and is passed over.",
             ProblemKind.SecondEntry => "A second 'enter' while the subject is under observation is passed over.",
             ProblemKind.AbsorbingEntry => $"An 'enter' in the absorbing state '{named}' gives no time at risk, and is passed over.",

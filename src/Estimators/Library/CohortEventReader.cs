@@ -24,7 +24,8 @@ internal sealed class CohortEventReader(CohortDefinition definition, DateTimeOff
             ?? ReadCovariates(item.Covariates) ?? ReadLabel("id", item.Id, Draft.Id) ?? OutOfRange(item) ?? Draft.Fault((now - DateTimeOffset.UnixEpoch).Ticks);
     }
 
-    private static string Expected(string field, string expected, object got) => $"'{field}' must be {expected}; got {(got is string ? "the text " : "")}{Wording.Quote(Invariant(got))}.";
+    private static string Expected(string field, string expected, object got) =>
+        $"'{field}' must be {expected}; got {(got is string ? "the text " : "")}{Wording.Quote(Invariant(got))}.";
 
     private static string Invariant(object value) => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "";
 

@@ -3,7 +3,10 @@ using CohortGrains.Estimators.Cohorts;
 
 namespace CohortGrains;
 
-/// <summary>A cohort's definition. It needs a <see cref="Preset"/>, or <see cref="States"/> and <see cref="Transitions"/>, and is checked when it is used.</summary>
+/// <summary>
+/// A cohort's definition. It needs a <see cref="Preset"/>, or <see cref="States"/> and <see cref="Transitions"/>, and is
+/// checked when it is used.
+/// </summary>
 public sealed class CohortSchema
 {
     /// <summary>A diagram that has a name: <c>survival</c>, <c>illness-death</c> or <c>hospital-infection</c>.</summary>

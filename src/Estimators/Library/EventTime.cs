@@ -20,13 +20,16 @@ public readonly record struct EventTime
     /// <summary>A study time, with all its digits.</summary>
     /// <exception cref="ArgumentOutOfRangeException">It is not finite, or is too large for a decimal.</exception>
     public static implicit operator EventTime(double time) =>
-        Parse(time.ToString("R", CultureInfo.InvariantCulture)) is { Number: not null } parsed ? parsed : throw new ArgumentOutOfRangeException(nameof(time), time, "A time must be a finite number.");
+        Parse(time.ToString("R", CultureInfo.InvariantCulture)) is { Number: not null } parsed
+            ? parsed
+            : throw new ArgumentOutOfRangeException(nameof(time), time, "A time must be a finite number.");
 
     /// <summary>A date in the cohort's zone.</summary>
     public static implicit operator EventTime(DateOnly date) => FromIso(date.ToString("O", CultureInfo.InvariantCulture));
 
     /// <summary>An instant.</summary>
-    public static implicit operator EventTime(DateTimeOffset instant) => FromIso(instant.ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz", CultureInfo.InvariantCulture));
+    public static implicit operator EventTime(DateTimeOffset instant) =>
+        FromIso(instant.ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz", CultureInfo.InvariantCulture));
 
     /// <summary>An ISO 8601 date or date-time, which the cohort checks. Without an offset it is a wall clock in the cohort's zone.</summary>
     public static EventTime FromIso(string text) => new(null, text);
@@ -34,5 +37,6 @@ public readonly record struct EventTime
     /// <summary>The number, or the ISO 8601 text.</summary>
     public override string ToString() => Iso ?? Number?.ToString(CultureInfo.InvariantCulture) ?? "";
 
-    internal static EventTime Parse(string text) => decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number) ? number : FromIso(text);
+    internal static EventTime Parse(string text) =>
+        decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number) ? number : FromIso(text);
 }

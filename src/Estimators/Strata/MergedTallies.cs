@@ -39,7 +39,8 @@ internal sealed class MergedTallies
     public void Apply(string stratumKey, TallyUpdate update)
     {
         PooledTally before = _copies.GetValueOrDefault(stratumKey) ?? new(GroupedTally.Empty, default);
-        _copies[stratumKey] = new PooledTally(update.IsWhole ? update.Tally : before.Tally.Plus(update.Tally), update.Census) { HorizonTick = update.HorizonTick };
+        _copies[stratumKey] =
+            new PooledTally(update.IsWhole ? update.Tally : before.Tally.Plus(update.Tally), update.Census) { HorizonTick = update.HorizonTick };
         if (_pools.Count == 0)
             return;
         var change = new PooledTally(update.IsWhole ? update.Tally.Plus(before.Tally.Negated()) : update.Tally, update.Census.Plus(before.Census, -1));

@@ -10,7 +10,8 @@ namespace CohortGrains.Estimators.Strata;
 /// <param name="HorizonTick">How far the stratum has reported, or <see cref="Histories.History.Never"/>.</param>
 internal sealed record TallyUpdate(Census Census, GroupedTally Tally, bool IsWhole, long HorizonTick) : IPacked<TallyUpdate>
 {
-    public static TallyUpdate Unpack(ref ByteReader reader) => new(Census.Unpack(ref reader), GroupedTally.Unpack(ref reader), reader.Byte() != 0, reader.Signed());
+    public static TallyUpdate Unpack(ref ByteReader reader) =>
+        new(Census.Unpack(ref reader), GroupedTally.Unpack(ref reader), reader.Byte() != 0, reader.Signed());
 
     public void Pack(ByteWriter writer)
     {

@@ -75,7 +75,8 @@ internal sealed class Tally : IPacked<Tally>
         }
     }
 
-    public Tally Negated() => new([.. _pages.Select(page => new TallyPage(Array.ConvertAll(page.Cells.ToArray(), cell => cell with { Count = -cell.Count })))], CellCount);
+    public Tally Negated() =>
+        new([.. _pages.Select(page => new TallyPage(Array.ConvertAll(page.Cells.ToArray(), cell => cell with { Count = -cell.Count })))], CellCount);
 
     public Tally Plus(Tally other)
     {

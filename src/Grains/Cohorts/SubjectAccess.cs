@@ -26,7 +26,8 @@ internal sealed class SubjectAccess(CohortDirectory directory, IJournal journal,
         return found switch
         {
             [var only] => only,
-            [] => throw new RefusalException(Refusal.NotFound, $"Cohort '{cohort.Record.Name}' has no such subject{(where.Length > 0 ? " in the strata named by 'where'" : "")}."),
+            [] => throw new RefusalException(
+                Refusal.NotFound, $"Cohort '{cohort.Record.Name}' has no such subject{(where.Length > 0 ? " in the strata named by 'where'" : "")}."),
             _ => throw RefusalException.Invalid(
                 $"{found.Count} strata have a subject with this id. Name one: {Wording.List(found.Select(f => Conditions(cohort, f.Key)), 5, " or ")}."),
         };
@@ -54,7 +55,8 @@ internal sealed class SubjectAccess(CohortDirectory directory, IJournal journal,
     }
 
     /// <summary>The standing events in packed batches. Each stratum is as it was at one moment.</summary>
-    public async IAsyncEnumerable<(string StratumKey, byte[] Batch)> Export(Cohort cohort, string[] where, [EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<(string StratumKey, byte[] Batch)> Export(
+        Cohort cohort, string[] where, [EnumeratorCancellation] CancellationToken cancellation)
     {
         foreach (string key in await Selected(cohort, where))
         {

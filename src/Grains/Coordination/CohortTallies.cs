@@ -67,7 +67,8 @@ internal sealed class CohortTallies(IGrainFactory grains, IAttachments attachmen
     {
         if (copy.Merged.VersionOf(key) < _heads[key])
         {
-            var reply = await StratumGrain.Reference(grains, cohort.Id, key).Update(cohort.Revision, new(selection.Lens), copy.Merged.VersionOf(key), _heads[key]);
+            var reply = await StratumGrain.Reference(grains, cohort.Id, key)
+                .Update(cohort.Revision, new(selection.Lens), copy.Merged.VersionOf(key), _heads[key]);
             if (reply.Value is not { } update)
                 return false;
             copy.Merged.Apply(key, update);

@@ -60,8 +60,12 @@ internal sealed class CoordinatorGrain(IJournal journal) : Grain, ICoordinatorGr
         return new(await OnLatest(async tallies =>
         {
             var request = new TallyRequest(tallies.Definition, order.Parameters, new Disclosure(order.LeastGrid, order.LeastMinCell));
-            string[] notes = tallies.Documents.SourceReports.Length == 0 ? order.Notes : [.. order.Notes, "The sources that this cohort pools are not in its tally."];
-            return await tallies.Pool(request.Selection) is { } pooled ? await Task.Run(() => TallyWriter.Write(request.Make(pooled, now, notes)).ToArray()) : null;
+            string[] notes = tallies.Documents.SourceReports.Length == 0
+                ? order.Notes
+                : [.. order.Notes, "The sources that this cohort pools are not in its tally."];
+            return await tallies.Pool(request.Selection) is { } pooled
+                ? await Task.Run(() => TallyWriter.Write(request.Make(pooled, now, notes)).ToArray())
+                : null;
         }));
     }
 

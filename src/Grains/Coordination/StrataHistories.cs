@@ -14,7 +14,8 @@ namespace CohortGrains.Grains.Coordination;
 /// <param name="selection">Names the groups.</param>
 /// <param name="strata">In a fixed order, so that sums do not depend on which answers first.</param>
 /// <param name="cancellation">Signalled when the caller has gone.</param>
-internal sealed class StrataHistories(IGrainFactory grains, CohortRecord cohort, Selection selection, StratumHead[] strata, CancellationToken cancellation) : IHistories, IDisposable
+internal sealed class StrataHistories(IGrainFactory grains, CohortRecord cohort, Selection selection, StratumHead[] strata, CancellationToken cancellation)
+    : IHistories, IDisposable
 {
     private const int StrataAskedAtOnce = 32;
 
@@ -45,9 +46,11 @@ internal sealed class StrataHistories(IGrainFactory grains, CohortRecord cohort,
 
     private async Task<Statistic> Ask(StratumHead head, FoldRequest request)
     {
-        FoldReply reply = await StratumGrain.Reference(grains, cohort.Id, head.Key).Fold(_session, cohort.Revision, head.Sequence, new(request), cancellation).ConfigureAwait(false);
+        FoldReply reply = await StratumGrain.Reference(grains, cohort.Id, head.Key)
+            .Fold(_session, cohort.Revision, head.Sequence, new(request), cancellation).ConfigureAwait(false);
         return _versions.GetOrAdd(head.Key, reply.Version) == reply.Version
             ? reply.Statistic.Regroup(selection, head.Key)
-            : throw new RefusalException(Refusal.Unavailable, "A stratum moved to another silo during the computation, and its data is no longer the same. Ask again.");
+            : throw new RefusalException(
+                Refusal.Unavailable, "A stratum moved to another silo during the computation, and its data is no longer the same. Ask again.");
     }
 }

@@ -18,7 +18,8 @@ namespace CohortGrains.Grains.Gateway;
 /// must reach the activation that began it.
 /// </summary>
 [StatelessWorker(1), Reentrant, GrainType("gateway")]
-internal sealed partial class GatewayGrain(CohortDirectory directory, Ingestion ingestion, SubjectAccess subjects, ILoggerFactory loggers) : Grain, IGatewayGrain
+internal sealed partial class GatewayGrain(CohortDirectory directory, Ingestion ingestion, SubjectAccess subjects, ILoggerFactory loggers)
+    : Grain, IGatewayGrain
 {
     // Orleans sends up to 100 items of a stream in one message.
     private const int AnswerPieceBytes = 64 << 10;
@@ -87,7 +88,8 @@ internal sealed partial class GatewayGrain(CohortDirectory directory, Ingestion 
             yield return Report(found, stratumKey, problem);
     }
 
-    public async IAsyncEnumerable<byte[]> Estimate(string cohort, EstimateRequest request, string[] knownVersions, [EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<byte[]> Estimate(
+        string cohort, EstimateRequest request, string[] knownVersions, [EnumeratorCancellation] CancellationToken cancellation)
     {
         VersionedAnswer result = await GrainFactory.GetGrain<ICoordinatorGrain>(cohort).Estimate(request, new(knownVersions), cancellation);
         foreach (byte[] piece in result.Answer is { } answer ? Packed.Bytes(answer).Chunk(AnswerPieceBytes) : [])
@@ -97,7 +99,10 @@ internal sealed partial class GatewayGrain(CohortDirectory directory, Ingestion 
     private static void RequireAtMost(int mostBytes, int bytes)
     {
         if (bytes > mostBytes)
-            throw new RefusalException(Refusal.TooLarge, $"This request may have at most {Wording.Number(mostBytes)} bytes; got {Wording.Number(bytes)}. Nothing was stored.");
+        {
+            throw new RefusalException(
+                Refusal.TooLarge, $"This request may have at most {Wording.Number(mostBytes)} bytes; got {Wording.Number(bytes)}. Nothing was stored.");
+        }
     }
 
     private static ProblemReport Report(Cohort cohort, string stratumKey, SubjectProblem problem) =>

@@ -11,7 +11,8 @@ internal sealed class FoldSessions
 
     private readonly Dictionary<Guid, (FrozenStratum Stratum, long LastUsed)> _sessions = [];
 
-    public FrozenStratum? Find(Guid session) => _sessions.TryGetValue(session, out var held) ? (_sessions[session] = held with { LastUsed = Stopwatch.GetTimestamp() }).Stratum : null;
+    public FrozenStratum? Find(Guid session) =>
+        _sessions.TryGetValue(session, out var held) ? (_sessions[session] = held with { LastUsed = Stopwatch.GetTimestamp() }).Stratum : null;
 
     public FrozenStratum Begin(Guid session, FrozenStratum stratum)
     {

@@ -123,7 +123,8 @@ internal sealed partial class StratumGrain(IJournal journal, ILogger<StratumGrai
 
     private JournaledStratum? AtLeast(int revision, long version) => _loaded?.Revision >= revision && _loaded.Memory.Version >= version ? _loaded : null;
 
-    private async Task<JournaledStratum> Reach(int revision, long version) => AtLeast(revision, version) ?? await _gate.Run(async () => AtLeast(revision, version) ?? await Load());
+    private async Task<JournaledStratum> Reach(int revision, long version) =>
+        AtLeast(revision, version) ?? await _gate.Run(async () => AtLeast(revision, version) ?? await Load());
 
     private async Task<JournaledStratum> Current() => _loaded is { } loaded && await loaded.IsCurrent() ? loaded : await Load();
 
@@ -172,7 +173,8 @@ internal sealed partial class StratumGrain(IJournal journal, ILogger<StratumGrai
         for (int attempt = 0; attempt < MostFenceLosses; attempt++)
         {
             JournaledStratum stratum = AtLeast(group.Max(waiting => waiting.Revision), 0) ?? await Load();
-            byte[][] batches = [.. group.Select(waiting => waiting.Replaces is { } prefixes ? stratum.Memory.WithCancellations(waiting.Batch, prefixes) : waiting.Batch)];
+            byte[][] batches =
+                [.. group.Select(waiting => waiting.Replaces is { } prefixes ? stratum.Memory.WithCancellations(waiting.Batch, prefixes) : waiting.Batch)];
             if (await stratum.TryAppend(batches) is { } resolution)
                 return resolution;
             _loaded = null;

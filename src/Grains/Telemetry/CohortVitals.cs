@@ -30,7 +30,8 @@ internal sealed class CohortVitals(CohortRecord cohort)
 
     /// <summary>Empty on the numeric clock, and without the strata in which no event counts.</summary>
     public IEnumerable<(string Stratum, double Seconds)> Lags(DateTime now) =>
-        _read.Where(stratum => stratum.Value.Horizon is not null).Select(stratum => (stratum.Key, Math.Max(0, (now - stratum.Value.Horizon!.Value).TotalSeconds)));
+        _read.Where(stratum => stratum.Value.Horizon is not null)
+            .Select(stratum => (stratum.Key, Math.Max(0, (now - stratum.Value.Horizon!.Value).TotalSeconds)));
 
     /// <summary>Asks only the strata that the journal says have changed.</summary>
     public async Task CatchUp(IJournal journal, IGrainFactory grains, CancellationToken cancellation)

@@ -6,7 +6,8 @@ namespace CohortGrains.Grains.Telemetry;
 [GenerateSerializer, Immutable, Alias("Vitals")]
 internal sealed record Vitals(int Revision, long Version, long HorizonTick, long Problems)
 {
-    public static Vitals Of(JournaledStratum stratum) => new(stratum.Revision, stratum.Memory.Version, stratum.Memory.HorizonTick, stratum.Memory.Census.Problems);
+    public static Vitals Of(JournaledStratum stratum) =>
+        new(stratum.Revision, stratum.Memory.Version, stratum.Memory.HorizonTick, stratum.Memory.Census.Problems);
 }
 
 /// <summary>A stratum as the metrics see it. It has the key of the stratum's grain.</summary>

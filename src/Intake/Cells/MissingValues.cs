@@ -11,7 +11,8 @@ internal sealed class MissingValues(string[] more)
     // Each of these could be the name of a category.
     private static readonly string[] WhereNotText = ["-", "--", "–", "—", "None", "NaT", "n.a.", "0000-00-00", "0000-00-00 00:00:00"];
 
-    public bool AsLabel(ReadOnlySpan<char> cell) => cell.IsEmpty || IsAny(cell, more) || (cell.Length <= 4 && !char.IsAsciiDigit(cell[0]) && IsAny(cell, Anywhere));
+    public bool AsLabel(ReadOnlySpan<char> cell) =>
+        cell.IsEmpty || IsAny(cell, more) || (cell.Length <= 4 && !char.IsAsciiDigit(cell[0]) && IsAny(cell, Anywhere));
 
     public bool AsNumberOrDate(ReadOnlySpan<char> cell) =>
         cell.IsEmpty || (cell is [>= '1' and <= '9', ..] or ['0'] or ['0', not '0', ..] ? IsAny(cell, more) : AsLabel(cell) || IsAny(cell, WhereNotText));

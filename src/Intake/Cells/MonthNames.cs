@@ -8,7 +8,8 @@ internal static class MonthNames
     private static readonly string[] Languages = ["en", "de", "fr", "es", "it", "nl", "pt", "da", "sv"];
 
     // English is tried first, so that the culture data is loaded only for a file that needs it.
-    private static readonly Lazy<string[][]> Foreign = new(() => [.. Languages.Select(language => CultureInfo.GetCultureInfo(language).DateTimeFormat.MonthNames)]);
+    private static readonly Lazy<string[][]> Foreign = new(
+        () => [.. Languages.Select(language => CultureInfo.GetCultureInfo(language).DateTimeFormat.MonthNames)]);
 
     /// <summary>From 1 to 12, or 0 if the word names no month or could name two.</summary>
     public static int Find(ReadOnlySpan<char> word)

@@ -15,7 +15,8 @@ internal static class NumberText
         if (TryParsePlain(text, mark, out number))
             return true;
         Span<char> plain = stackalloc char[Longest];
-        return TryNormalize(text, mark, plain, out int length) && decimal.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out number);
+        return TryNormalize(text, mark, plain, out int length)
+            && decimal.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out number);
     }
 
     /// <summary>The same, to the nearest double.</summary>
@@ -60,7 +61,8 @@ internal static class NumberText
             char c = text[i];
             if (c != mark && GroupMarks.Contains(c))
             {
-                bool threeFollow = text.Length >= i + 4 && !text.Slice(i + 1, 3).ContainsAnyExceptInRange('0', '9') && (text.Length == i + 4 || !char.IsAsciiDigit(text[i + 4]));
+                bool threeFollow = text.Length >= i + 4 && !text.Slice(i + 1, 3).ContainsAnyExceptInRange('0', '9')
+                    && (text.Length == i + 4 || !char.IsAsciiDigit(text[i + 4]));
                 if (pastWholePart || run is < 1 or > 3 || !threeFollow || (run == length - (plain[0] is '-' or '+' ? 1 : 0) && text[i - run] == '0'))
                     return false;
                 run = 0;

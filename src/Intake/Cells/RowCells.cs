@@ -130,7 +130,8 @@ internal sealed class RowCells(ITable table, CellFormat format, BadRows bad) : I
     public void Dispose() => _row.Dispose();
 
     /// <summary>macOS writes ü as two characters, and it must not make a second site.</summary>
-    public static string Composed(ReadOnlySpan<char> text) => Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text.ToString())).Replace('\uFFFE', '\uFFFD').Normalize();
+    public static string Composed(ReadOnlySpan<char> text) =>
+        Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text.ToString())).Replace('\uFFFE', '\uFFFD').Normalize();
 
     private (long Day, TimeOfDay? Time)? ReadDate(Column column)
     {
@@ -141,7 +142,8 @@ internal sealed class RowCells(ITable table, CellFormat format, BadRows bad) : I
             Fail(column, $"there is no date {Quoted(column)}{(date.OwnOrder is null ? $" in the order {DateSurvey.Name(format.DateOrder)}" : "")}.");
             return null;
         }
-        bool isSerial = (NumberText.TryParse(this[column], '.', out double serial) || NumberText.TryParse(this[column], ',', out serial)) && Math.Abs(serial) < 200_000;
+        bool isSerial = (NumberText.TryParse(this[column], '.', out double serial) || NumberText.TryParse(this[column], ',', out serial))
+            && Math.Abs(serial) < 200_000;
         if (isSerial && format.DateOrigin is { } origin && serial != 0)
             return (IsoTime.DayOf(origin) + (long)Math.Floor(serial), new TimeOfDay((long)Math.Round((serial - Math.Floor(serial)) * TimeSpan.SecondsPerDay) * TimeSpan.TicksPerSecond, null));
         Fail(column, !isSerial ? $"{Quoted(column)} is not a date."

@@ -61,7 +61,8 @@ internal struct WrittenDate
     /// <summary>Whether 09/01/26 could as well be 26 January 2009. A first part that would mean the 1920s or 30s could not.</summary>
     public readonly bool CouldStartWithYear(int thisYear) => _first.Digits == 2 && _third.Digits == 2 && (_first.Value <= thisYear % 100 || _first.Value > 31);
 
-    private static bool IsFiller(ReadOnlySpan<char> word) => word is "st" or "nd" or "rd" or "th" or "of" or "de" or "at" or "年" or "月" or "日" or "년" or "월" or "일";
+    private static bool IsFiller(ReadOnlySpan<char> word) =>
+        word is "st" or "nd" or "rd" or "th" or "of" or "de" or "at" or "年" or "月" or "日" or "년" or "월" or "일";
 
     private bool TryScanParts(ReadOnlySpan<char> text)
     {

@@ -89,8 +89,11 @@ internal sealed class EventFile : IEventSource
             covariates[wanted.Name] = wanted.Kind;
 
         StudyClock clock = DefinitionChoice.Clock(_options, hasDates: dates > numbers);
-        CohortDefinition With(StateDiagram diagram) => new(diagram, clock, strata, covariates.Select(c => new Covariate(c.Key, c.Value ?? CovariateKind.Category)));
-        string[] first = starts.Count == 0 || (hasDefaultStart && !starts.Except(reached).Any()) ? [SeenDiagram.StartFor([.. reached])] : [.. starts.Except(reached), .. starts];
+        CohortDefinition With(StateDiagram diagram) =>
+            new(diagram, clock, strata, covariates.Select(c => new Covariate(c.Key, c.Value ?? CovariateKind.Category)));
+        string[] first = starts.Count == 0 || (hasDefaultStart && !starts.Except(reached).Any())
+            ? [SeenDiagram.StartFor([.. reached])]
+            : [.. starts.Except(reached), .. starts];
         string[] states = [.. first.Union(starts).Union(reached)];
         return With(DefinitionChoice.Diagram(_options, () => SeeDiagram(With(new StateDiagram(states, states.SelectMany(from => states.Select(to => (from, to))))), [.. starts]), findings));
     }

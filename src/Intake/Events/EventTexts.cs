@@ -36,7 +36,8 @@ internal sealed record EventTexts(string Name, string PlaceName, Func<BadRows, I
         {
             foreach (Column column in times.Where(column => !survey.Missing.AsNumberOrDate(row[column.Index])))
             {
-                bool isNumber = NumberText.IsNumberEitherWay(row[column.Index]) && !(WrittenDate.TryScan(row[column.Index], out WrittenDate date) && date.Day(DateOrder.Ymd, 0) is not null);
+                bool isNumber = NumberText.IsNumberEitherWay(row[column.Index])
+                    && !(WrittenDate.TryScan(row[column.Index], out WrittenDate date) && date.Day(DateOrder.Ymd, 0) is not null);
                 (numbers, others) = isNumber ? (numbers + 1, others) : (numbers, others + 1);
                 serials += isNumber && CouldBeExcelDate(row[column.Index]) ? 1 : 0;
                 if (isNumber)
@@ -93,7 +94,10 @@ internal sealed record EventTexts(string Name, string PlaceName, Func<BadRows, I
                     yield return new EventText(start, Take(pending));
             }
             if (pending.Length > Limits.MaxEventBytes)
-                throw RefusalException.Invalid($"{file.Name}, line {start}: the event that starts here does not end within {Wording.Number(Limits.MaxEventBytes)} bytes.");
+            {
+                throw RefusalException.Invalid(
+                    $"{file.Name}, line {start}: the event that starts here does not end within {Wording.Number(Limits.MaxEventBytes)} bytes.");
+            }
         }
         if (pending.Length > 0)
             yield return new EventText(start, Take(pending));
@@ -142,7 +146,8 @@ internal sealed record EventTexts(string Name, string PlaceName, Func<BadRows, I
     {
         if (TimeFields.Contains(field))
         {
-            Stamp? stamp = clock is CalendarClock calendar ? row.Date(column, calendar.Zone)?.Stamp : row.Time(column, required: false) is { } ticks ? new Stamp(ticks) : null;
+            Stamp? stamp = clock is CalendarClock calendar ? row.Date(column, calendar.Zone)?.Stamp
+                : row.Time(column, required: false) is { } ticks ? new Stamp(ticks) : null;
             json.WritePropertyName(field);
             json.WriteTimeValue(clock, clock.Format(stamp ?? default));
         }

@@ -23,7 +23,10 @@ internal sealed class FhirSource : IEventSource
         }
         string contents = string.Join(", ", _resources.Counts.Select(type => $"{Wording.Number(type.Value)} {type.Key}").DefaultIfEmpty("no resource"));
         if (_resources.Rejected.Count == 0 && !_resources.Index.All.Any(version => version.Key.StartsWith("Encounter/", StringComparison.Ordinal)))
-            throw RefusalException.Invalid($"Stays come from Encounter resources, and the files hold {contents}. Give all the files of the export, or its folder.");
+        {
+            throw RefusalException.Invalid(
+                $"Stays come from Encounter resources, and the files hold {contents}. Give all the files of the export, or its folder.");
+        }
         if (!_resources.Counts.ContainsKey("Patient") && FhirDefinition.NeedsPatients(Definition))
             throw RefusalException.Invalid($"The covariates 'sex' and 'age' come from Patient resources, and the files hold {contents}.");
         findings.Add($"FHIR R4: {contents}; dates are those of the zone {((CalendarClock)Definition.Clock).Zone.Name}.");

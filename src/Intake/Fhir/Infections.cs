@@ -20,7 +20,9 @@ internal static class Infections
                 continue;
             }
             Stay[] linked = stays.Of(infection.Encounter) is { } own ? [own] : [.. byDiagnosis[version.Key]];
-            IEnumerable<Stay> candidates = linked.Length > 0 || infection.Patient is null ? linked : stays.ByPatient[index.References.Resolve(infection.Patient)];
+            IEnumerable<Stay> candidates = linked.Length > 0 || infection.Patient is null
+                ? linked
+                : stays.ByPatient[index.References.Resolve(infection.Patient)];
             Stay[] holding = [.. candidates.Where(stay => version.Rival is not null || stay.MayHold(infection.Onset)).OrderBy(stay => stay.Start.First.Value)];
             if (holding.Length == 0)
             {

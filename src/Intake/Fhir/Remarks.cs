@@ -20,6 +20,9 @@ internal sealed class Remarks
     public void Tell(Findings findings)
     {
         foreach (((string noun, string remark), (long count, List<string> examples)) in _cases)
-            findings.Add($"{Wording.Count(count, noun)} {remark}: {string.Join(", ", examples.Take(MostExamples))}{(examples.Count > MostExamples ? ", ..." : ".")}");
+        {
+            findings.Add(
+                $"{Wording.Count(count, noun)} {remark}: {string.Join(", ", examples.Take(MostExamples))}{(examples.Count > MostExamples ? ", ..." : ".")}");
+        }
     }
 }

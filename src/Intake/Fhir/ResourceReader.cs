@@ -112,7 +112,10 @@ internal sealed class ResourceReader(CohortDefinition definition, string[] infec
     {
         int end = fullUrl.IndexOf("/" + key, StringComparison.Ordinal);
         if (end > 0 && !_servers.TryAdd(key, string.Intern(fullUrl[..end])) && _servers[key] != fullUrl[..end])
-            throw RefusalException.Invalid($"{place.Fault(key)} comes from both {_servers[key]} and {fullUrl[..end]}. Import each server's files on their own, with --strata site.");
+        {
+            throw RefusalException.Invalid(
+                $"{place.Fault(key)} comes from both {_servers[key]} and {fullUrl[..end]}. Import each server's files on their own, with --strata site.");
+        }
     }
 
     private Extract Extract(Resource resource, string key)
@@ -123,8 +126,10 @@ internal sealed class ResourceReader(CohortDefinition definition, string[] infec
             {
                 Encounter encounter => _encounters.Extract(encounter, key),
                 Condition condition => Conditions.Extract(condition, key),
-                Location location => new LocationExtract(location.Name, location.PhysicalType.PhysicalType(), References.Target(location.PartOf, "Location", key)),
-                Patient patient when FhirDefinition.NeedsPatients(definition) => new PatientExtract(patient.GenderElement.Written(), patient.BirthDateElement.Written()),
+                Location location =>
+                    new LocationExtract(location.Name, location.PhysicalType.PhysicalType(), References.Target(location.PartOf, "Location", key)),
+                Patient patient when FhirDefinition.NeedsPatients(definition) =>
+                    new PatientExtract(patient.GenderElement.Written(), patient.BirthDateElement.Written()),
                 _ => Nothing,
             };
         }

@@ -43,7 +43,10 @@ internal sealed class ResourceScanner(string file, IResourceSink sink, Findings 
         foreach (string line in head.Concat(Lines(text)))
         {
             if (document.Append(line).Append('\n').Length > MostDocumentChars)
-                throw RefusalException.Invalid($"{file} is one JSON document of more than {Wording.Number(MostDocumentChars)} characters. Export it as NDJSON.");
+            {
+                throw RefusalException.Invalid(
+                    $"{file} is one JSON document of more than {Wording.Number(MostDocumentChars)} characters. Export it as NDJSON.");
+            }
         }
         ScanValues(document.ToString(), 1);
     }

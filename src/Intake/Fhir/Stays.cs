@@ -121,7 +121,8 @@ internal sealed class Stays
             }
 
             // A newborn's Encounter may be part of the mother's.
-            if (inner.Patient is not null && around.Patient is not null && _index.References.Resolve(inner.Patient) != _index.References.Resolve(around.Patient))
+            if (inner.Patient is not null && around.Patient is not null
+                && _index.References.Resolve(inner.Patient) != _index.References.Resolve(around.Patient))
                 break;
             (whole, inner) = (around.IsInpatient ? outer : whole, around);
         }

@@ -20,9 +20,11 @@ internal sealed class Wards(ResourceIndex index, Zone zone, Remarks remarks)
                 Moment from = presence.Start ?? encounter.Start ?? stay.Start;
                 Moment? to = presence.End ?? (ReferenceEquals(encounter, stay.Encounter) ? null : encounter.End);
                 if (WardOf(presence) is ({ } name, bool isCertain))
-                    spells.Add(new Spell(name, isCertain, from.First.Value, to is { } last ? last.Last + (last.Precision == Precision.Time ? 0 : 1) : long.MaxValue));
+                    spells.Add(
+                        new Spell(name, isCertain, from.First.Value, to is { } last ? last.Last + (last.Precision == Precision.Time ? 0 : 1) : long.MaxValue));
                 else
-                    remarks.Add("location", "passed over for not being a ward or within a known one", presence.Location ?? presence.Display ?? stay.Version.Key);
+                    remarks.Add(
+                        "location", "passed over for not being a ward or within a known one", presence.Location ?? presence.Display ?? stay.Version.Key);
             }
         }
         if (spells.GroupBy(spell => (spell.IsCertain, spell.From, spell.Until)).Any(tied => tied.DistinctBy(spell => spell.Ward).Count() > 1))
@@ -33,7 +35,8 @@ internal sealed class Wards(ResourceIndex index, Zone zone, Remarks remarks)
         {
             if (time < admission || (time > admission && time >= (end?.Value ?? long.MaxValue)))
                 continue;
-            Spell? present = spells.Where(spell => spell.From <= time && time < spell.Until).OrderBy(spell => (spell.IsCertain, spell.From, spell.Until)).LastOrDefault();
+            Spell? present = spells.Where(spell => spell.From <= time && time < spell.Until)
+                .OrderBy(spell => (spell.IsCertain, spell.From, spell.Until)).LastOrDefault();
             if (present is not null && (moves.Count == 0 || moves[^1].Ward != present.Ward))
                 moves.Add((zone.FromInstant(time), present.Ward));
         }

@@ -102,7 +102,8 @@ internal static class TextInput
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw RefusalException.Invalid($"--encoding must name an encoding such as utf-8, utf-16, windows-1250, cp1251, gbk or shift-jis; got {Wording.Quote(name)}.");
+            throw RefusalException.Invalid(
+                $"--encoding must name an encoding such as utf-8, utf-16, windows-1250, cp1251, gbk or shift-jis; got {Wording.Quote(name)}.");
         }
     }
 

@@ -27,7 +27,8 @@ internal sealed class RateColumns
             throw RefusalException.Invalid($"{table.Name} has more than one column {Wording.Quote(repeated.First().Name)}.");
         Column? Find(string name) => Array.Find(named, column => ColumnNames.Key(column.Name) == ColumnNames.Key(name));
         _rate = Find(RateTable.RateName)
-            ?? throw RefusalException.Invalid($"{table.Name} needs a column '{RateTable.RateName}'; it has {Wording.List(named.Select(column => column.Name))}.");
+            ?? throw RefusalException.Invalid(
+                $"{table.Name} needs a column '{RateTable.RateName}'; it has {Wording.List(named.Select(column => column.Name))}.");
         (_age, _year) = (Find(RateTable.AgeName), Find(RateTable.YearName));
         _categories = [.. named.Where(column => column != _rate && column != _age && column != _year)];
     }
@@ -51,7 +52,8 @@ internal sealed class RateColumns
         if (bad.Count > 0)
         {
             string which = bad.Count > faults.Count ? $". The first {faults.Count}" : "";
-            throw RefusalException.Invalid($"{_table.Name} has {Wording.Count(bad.Count, "fault")}, so none of its rates was used{which}:\n  {string.Join("\n  ", faults)}");
+            throw RefusalException.Invalid(
+                $"{_table.Name} has {Wording.Count(bad.Count, "fault")}, so none of its rates was used{which}:\n  {string.Join("\n  ", faults)}");
         }
         return new RateTable([.. _categories.Select(column => column.Name)], _age is not null, _year is not null, [.. rows]).Checked();
     }
@@ -91,7 +93,10 @@ internal sealed class RateColumns
         for (int rows = 1; row.MoveNext(); rows++)
         {
             if (rows > Limits.MaxRateRows)
-                throw new RefusalException(Refusal.TooLarge, $"A table of rates has at most {Wording.Number(Limits.MaxRateRows)} rows. {_table.Name} has more.");
+            {
+                throw new RefusalException(
+                    Refusal.TooLarge, $"A table of rates has at most {Wording.Number(Limits.MaxRateRows)} rows. {_table.Name} has more.");
+            }
             if (row.Fault is not null)
                 continue;
             survey.AddNumber(row, _rate);

@@ -33,7 +33,8 @@ internal static class RateFile
 
     /// <summary>The columns that the subjects' data must have for <paramref name="table"/>.</summary>
     public static IEnumerable<WantedCovariate> Covariates(RateTable table) =>
-        table.Categories.Select(name => new WantedCovariate(name, CovariateKind.Category)).Concat(table.HasAge ? [new(RateTable.AgeName, CovariateKind.Number)] : []);
+        table.Categories.Select(name => new WantedCovariate(name, CovariateKind.Category))
+            .Concat(table.HasAge ? [new(RateTable.AgeName, CovariateKind.Number)] : []);
 
     private static bool IsJson(ReadOnlyMemory<byte> start) => JsonText.WithoutByteOrderMark(start).Span.TrimStart(" \t\r\n"u8) is [(byte)'[' or (byte)'{', ..];
 

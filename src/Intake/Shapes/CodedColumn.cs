@@ -14,7 +14,8 @@ internal sealed class CodedColumn(Column column)
 
     // Codes of one character, such as 0 and 1, by that character: a position plus one.
     private readonly int[] _byCharacter = new int[128];
-    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _bySpelling = new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _bySpelling = new Dictionary<string, int>()
+        .GetAlternateLookup<ReadOnlySpan<char>>();
 
     public Column Column => column;
 
@@ -56,7 +57,10 @@ internal sealed class CodedColumn(Column column)
         if ((code = _codes.FindIndex(known => Same(known, spelling))) < 0)
         {
             if (_codes.Count == MostCodes)
-                throw RefusalException.Invalid($"The column '{column.Name}' has more than {MostCodes} different values, so it cannot hold states: {Wording.List(_codes, 5)}.");
+            {
+                throw RefusalException.Invalid(
+                    $"The column '{column.Name}' has more than {MostCodes} different values, so it cannot hold states: {Wording.List(_codes, 5)}.");
+            }
             code = _codes.Count;
             _codes.Add(Canonical(spelling));
         }

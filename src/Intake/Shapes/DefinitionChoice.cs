@@ -24,7 +24,10 @@ internal static class DefinitionChoice
     {
         StudyClock? given = options.Definition?.Clock;
         if (given is not null && given is CalendarClock != hasDates)
-            throw RefusalException.Invalid(hasDates ? "The file has dates, but the cohort's clock is numeric." : "The file has study times, but the cohort has the calendar clock.");
+        {
+            throw RefusalException.Invalid(
+                hasDates ? "The file has dates, but the cohort's clock is numeric." : "The file has study times, but the cohort has the calendar clock.");
+        }
         if (!hasDates)
         {
             return (options.Unit ?? options.Resolution ?? options.Zone) is null && options.CompleteTo is null
@@ -35,7 +38,8 @@ internal static class DefinitionChoice
         var clock = new CalendarClock(options.Unit ?? calendar?.Unit, options.Resolution ?? calendar?.Resolution, options.Zone ?? calendar?.Zone.Name);
         return calendar is null || clock.SameAs(calendar)
             ? clock
-            : throw RefusalException.Invalid($"The cohort's clock has --unit {calendar.Unit} --resolution {calendar.Resolution} --zone {calendar.Zone.Name}; the flags differ.");
+            : throw RefusalException.Invalid(
+                $"The cohort's clock has --unit {calendar.Unit} --resolution {calendar.Resolution} --zone {calendar.Zone.Name}; the flags differ.");
     }
 
     /// <summary>The diagram's own spelling of a state, or null.</summary>

@@ -35,7 +35,8 @@ internal sealed class IntervalTable : IEventSource
             throw RefusalException.Invalid("--to-state needs --from-state and --subject, by which the rows of one interval are brought together.");
         (_table, _options, _findings, _layout) = (table, options, findings, new TableLayout(table, options));
         StudyClock clock = DefinitionChoice.Clock(options, hasDates: false);
-        (_time, _entry, _status) = (_layout.Find("--time", columns.Time), _layout.Find("--entry", columns.Entry), new CodedColumn(_layout.Find("--status", columns.Status)));
+        (_time, _entry, _status) =
+            (_layout.Find("--time", columns.Time), _layout.Find("--entry", columns.Entry), new CodedColumn(_layout.Find("--status", columns.Status)));
         _from = _layout.Find("--from-state", columns.FromState) is { } from ? new CodedColumn(from) : null;
         _to = _layout.Find("--to-state", columns.ToState) is { } to ? new CodedColumn(to) : null;
         _order = new SubjectOrder(_layout);
@@ -50,7 +51,8 @@ internal sealed class IntervalTable : IEventSource
         });
         _order.Conclude();
         _coding = new StateCoding(_status, _from, _to, options, _format.Missing, findings);
-        Definition = DefinitionChoice.Combine(options, DefinitionChoice.Diagram(options, SeeDiagram, findings), clock, _layout.StrataNames, _layout.Covariates.Select(c => c.Covariate));
+        Definition = DefinitionChoice.Combine(
+            options, DefinitionChoice.Diagram(options, SeeDiagram, findings), clock, _layout.StrataNames, _layout.Covariates.Select(c => c.Covariate));
     }
 
     public CohortDefinition Definition { get; }
@@ -103,7 +105,8 @@ internal sealed class IntervalTable : IEventSource
 
             // In a diagram from the data, follow-up in a state that nobody ever leaves can change no estimate.
             bool isAbsorbed = Definition.Diagram.IsAbsorbing(state), endsHere = i + 1 == intervals.Length || intervals[i + 1].Entry > interval.Exit;
-            if (isAbsorbed && DefinitionChoice.NeedsSeenDiagram(_options) && (i + 1 == intervals.Length || intervals[(i + 1)..].ToArray().All(later => later.Reached == StateCoding.Censored)))
+            if (isAbsorbed && DefinitionChoice.NeedsSeenDiagram(_options)
+                && (i + 1 == intervals.Length || intervals[(i + 1)..].ToArray().All(later => later.Reached == StateCoding.Censored)))
                 return;
             if (endsHere && !(isAbsorbed && interval.Reached != StateCoding.Censored))
             {

@@ -45,7 +45,8 @@ internal sealed class LineList : IEventSource
         });
         StateDiagram diagram = DefinitionChoice.Diagram(options, () => SeeDiagram(states), findings);
         Definition = DefinitionChoice.Combine(options, diagram, _clock, _layout.StrataNames, _layout.Covariates.Select(c => c.Covariate));
-        Replaces = [.. states.Select(state => $"{SubjectWriter.IdMark}{state}@").Distinct(), .. _censor is null ? [] : new[] { $"{SubjectWriter.IdMark}censor" }];
+        Replaces =
+            [.. states.Select(state => $"{SubjectWriter.IdMark}{state}@").Distinct(), .. _censor is null ? [] : new[] { $"{SubjectWriter.IdMark}censor" }];
     }
 
     public CohortDefinition Definition { get; }
@@ -72,7 +73,8 @@ internal sealed class LineList : IEventSource
                 row.Fail(subject, $"{row.Quoted(subject)} is the id of an earlier row too. Each stay needs its own.");
             SubjectWriter.PackCovariates(_layout, row, covariates);
             long? count = row.Whole(_layout.Count, Limits.MaxCount);
-            CellDate? entry = row.Date(_enter, _clock.Zone, required: true), origin = row.Date(_origin, _clock.Zone, required: true), censoring = row.Date(_censor, _clock.Zone);
+            CellDate? entry = row.Date(_enter, _clock.Zone, required: true), origin = row.Date(_origin, _clock.Zone, required: true), censoring = row.Date(
+                _censor, _clock.Zone);
             if (origin is { Stamp: var zero } && entry is { Stamp: var entered } && _clock.Tick(zero) > _clock.Tick(entered))
                 row.Fail(_origin, $"{row.Quoted(_origin!)} is later than the entry.");
             ReadDates(row, dates);
@@ -91,7 +93,8 @@ internal sealed class LineList : IEventSource
     }
 
     /// <summary>A date without a time of day is not earlier than a timed event of that day which must have come before it.</summary>
-    private static Stamp NotBefore(CellDate date, Stamp earlier) => date.IsBare && earlier.Day == date.Stamp.Day && earlier.Value > date.Stamp.Value ? earlier : date.Stamp;
+    private static Stamp NotBefore(CellDate date, Stamp earlier) =>
+        date.IsBare && earlier.Day == date.Stamp.Day && earlier.Value > date.Stamp.Value ? earlier : date.Stamp;
 
     private void WriteRest(SubjectWriter events, ReadOnlySpan<byte> key, Stamp entry, int[] states, CellDate?[] dates, CellDate? censoring)
     {

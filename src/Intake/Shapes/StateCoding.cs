@@ -30,11 +30,13 @@ internal sealed class StateCoding
         string[] censored = _columns.Censored ?? [ObviousCensoring(status, present)];
         string[] events = [.. present.Where(code => !censored.Any(other => CodedColumn.Same(code, other)))];
         CheckCensoring(status, censored, events, findings);
-        IsBinary = (_columns.Censored is null || (events is [var only] && SaysOnlyThatItHappened(only))) && to is null && _columns.States.Length == 0 && from is null;
+        IsBinary = (_columns.Censored is null || (events is [var only] && SaysOnlyThatItHappened(only)))
+            && to is null && _columns.States.Length == 0 && from is null;
 
         foreach (CodedColumn column in new[] { from, to }.OfType<CodedColumn>())
         {
-            Dictionary<string, int> states = column.Codes.Where(code => !missing.AsLabel(code)).Order(CodeOrder).ToDictionary(code => code, code => State(Named(code) ?? code));
+            Dictionary<string, int> states = column.Codes.Where(code => !missing.AsLabel(code))
+                .Order(CodeOrder).ToDictionary(code => code, code => State(Named(code) ?? code));
             column.Meanings = [.. column.Codes.Select(code => states.GetValueOrDefault(code, Unreadable))];
         }
         if (_given is null && from is null)
@@ -42,8 +44,10 @@ internal sealed class StateCoding
 
         // Beside a column of target states, the status says only whether that transition happened.
         Dictionary<string, int> reached = events.ToDictionary(code => code, code => to is null ? State(EventName(code, events.Length)) : 0);
-        status.Meanings = [.. status.Codes.Select(code => censored.Any(other => CodedColumn.Same(code, other)) ? Censored : reached.GetValueOrDefault(code, Unreadable))];
-        IEnumerable<string> legend = events.Select(code => $"{code} = {(to is not null ? "the transition" : reached[code] >= 0 ? _states[reached[code]] : "?")}");
+        status.Meanings =
+            [.. status.Codes.Select(code => censored.Any(other => CodedColumn.Same(code, other)) ? Censored : reached.GetValueOrDefault(code, Unreadable))];
+        IEnumerable<string> legend = events.Select(
+            code => $"{code} = {(to is not null ? "the transition" : reached[code] >= 0 ? _states[reached[code]] : "?")}");
         findings.Add($"In the column '{status.Column.Name}', {Wording.List([$"{string.Join(" or ", censored.Select(code => code.Length > 0 ? code : "an empty cell").DefaultIfEmpty("nothing"))} = censored", .. legend])}.");
     }
 
@@ -69,13 +73,17 @@ internal sealed class StateCoding
     }
 
     /// <summary>True of either half of a yes/no coding, and of the 2 in survival's 1/2.</summary>
-    private static bool SaysOnlyThatItHappened(string code) => code == "2" || Binary.Any(pair => CodedColumn.Same(code, pair.No) || CodedColumn.Same(code, pair.Yes));
+    private static bool SaysOnlyThatItHappened(string code) =>
+        code == "2" || Binary.Any(pair => CodedColumn.Same(code, pair.No) || CodedColumn.Same(code, pair.Yes));
 
     private static string ObviousCensoring(CodedColumn status, string[] present)
     {
         string values = $"The column '{status.Column.Name}' has the values {Wording.List(present.Select(status.Describe), 8)}";
         if (DoubtfulNames.Any(word => status.Column.Name.Contains(word, StringComparison.OrdinalIgnoreCase)))
-            throw RefusalException.Invalid($"{values}, and its name leaves in doubt which of them is the event. Say which means censored with --censored VALUE.");
+        {
+            throw RefusalException.Invalid(
+                $"{values}, and its name leaves in doubt which of them is the event. Say which means censored with --censored VALUE.");
+        }
         return Binary.FirstOrDefault(pair => present.All(code => CodedColumn.Same(code, pair.No) || CodedColumn.Same(code, pair.Yes))).No
             ?? throw RefusalException.Invalid($"{values}. Say which of them mean censored with --censored VALUES.");
     }
@@ -84,7 +92,8 @@ internal sealed class StateCoding
     {
         if (_columns.Censored is null || status.Codes.Any(code => censored.Any(other => CodedColumn.Same(code, other))))
             return;
-        string complaint = $"No value in the column '{status.Column.Name}' is {Wording.List(censored.Select(Wording.Quote), separator: " or ")}, which --censored names";
+        string complaint =
+            $"No value in the column '{status.Column.Name}' is {Wording.List(censored.Select(Wording.Quote), separator: " or ")}, which --censored names";
         if (events.FirstOrDefault(code => code == "0" || code.StartsWith("cens", StringComparison.OrdinalIgnoreCase)) is { } likely)
             throw RefusalException.Invalid($"{complaint}. Did you mean '{likely}'?");
         findings.Add($"{complaint}, so every row is an event.");

@@ -42,7 +42,8 @@ internal sealed class TableLayout
     /// <exception cref="RefusalException">The table has no such column.</exception>
     [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(name))]
     public Column? Find(string flag, string? name) => name is null ? null : Optional(name)
-        ?? throw RefusalException.Invalid($"{flag} names a column that {_table.Name} lacks. {Wording.Unknown("column", name, _table.Columns.Where(c => c.Length > 0))}");
+        ?? throw RefusalException.Invalid(
+            $"{flag} names a column that {_table.Name} lacks. {Wording.Unknown("column", name, _table.Columns.Where(c => c.Length > 0))}");
 
     public Column? Optional(string name) => ColumnNames.Find(_table, name) is >= 0 and var index ? new Column(index, _table.Columns[index]) : null;
 

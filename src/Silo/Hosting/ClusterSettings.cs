@@ -22,6 +22,7 @@ internal sealed class ClusterSettings(string postgres)
     public MutualTls? Tls { get; init; }
 
     /// <summary>The address that this machine's own name has, which in a container is the container's.</summary>
-    public static IPAddress OwnAddress() => Dns.GetHostAddresses(Dns.GetHostName(), AddressFamily.InterNetwork).FirstOrDefault(address => !IPAddress.IsLoopback(address))
+    public static IPAddress OwnAddress() =>
+        Dns.GetHostAddresses(Dns.GetHostName(), AddressFamily.InterNetwork).FirstOrDefault(address => !IPAddress.IsLoopback(address))
         ?? throw RefusalException.Invalid("--silo-address auto found no address but loopback for this machine's name. Give the address.");
 }

@@ -53,7 +53,9 @@ internal sealed partial class CohortServer : IAsyncDisposable
             if (error is RefusalException or OperationCanceledException)
                 throw;
             string ports = options.Cluster is null ? "" : $" as silo {options.Cluster.Address}:{options.Cluster.SiloPort}";
-            string advice = error is (IOException and not FileNotFoundException) or SocketException ? $" Choose another address with --urls{(options.Cluster is null ? "" : ", --silo-port or --gateway-port")}." : "";
+            string advice = error is (IOException and not FileNotFoundException) or SocketException
+                ? $" Choose another address with --urls{(options.Cluster is null ? "" : ", --silo-port or --gateway-port")}."
+                : "";
             throw new RefusalException(Refusal.Unavailable, $"Cannot listen on {string.Join(", ", options.Urls)}{ports}: {error.Message}{advice}", error);
         }
     }
@@ -72,7 +74,10 @@ internal sealed partial class CohortServer : IAsyncDisposable
         bool valid = Uri.TryCreate(url, UriKind.Absolute, out Uri? uri) && uri.Scheme is "http" or "https" && uri.PathAndQuery == "/"
             && (uri.HostNameType is UriHostNameType.IPv4 or UriHostNameType.IPv6 || uri.Host == "localhost");
         if (!valid)
-            throw RefusalException.Invalid($"--urls takes an IP address or localhost with a port, such as {ServerOptions.DefaultUrl}; got {Wording.Quote(url)}.");
+        {
+            throw RefusalException.Invalid(
+                $"--urls takes an IP address or localhost with a port, such as {ServerOptions.DefaultUrl}; got {Wording.Quote(url)}.");
+        }
     }
 
     private static async Task FinishErasures(IJournal journal, ILogger logger)
@@ -104,13 +109,15 @@ internal sealed partial class CohortServer : IAsyncDisposable
         });
 
         // Below warnings, ASP.NET logs each URL, and a URL can hold a subject's id. Orleans warns of what a failover makes normal.
-        builder.Logging.AddSimpleConsole(console => (console.SingleLine, console.UseUtcTimestamp, console.TimestampFormat) = (true, true, "yyyy-MM-ddTHH:mm:ss.fffZ "))
+        builder.Logging.AddSimpleConsole(
+            console => (console.SingleLine, console.UseUtcTimestamp, console.TimestampFormat) = (true, true, "yyyy-MM-ddTHH:mm:ss.fffZ "))
             .SetMinimumLevel(options.LogLevel).AddFilter("Microsoft.AspNetCore", LogLevel.Warning).AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical)
             .AddFilter("Orleans", options.LogLevel < LogLevel.Warning ? LogLevel.Warning : LogLevel.Error)
             .Services.Configure<ConsoleLoggerOptions>(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
 
         builder.UseOrleans(silo => SiloSetup.Configure(silo, options.Cluster, database));
-        builder.Services.AddRouting().AddSingleton(options).AddSingleton(database).AddSingleton<LiveEstimates>().AddSingleton<Monitors.MonitorWatch>().AddCohortOpenApi();
+        builder.Services.AddRouting().AddSingleton(options).AddSingleton(database)
+            .AddSingleton<LiveEstimates>().AddSingleton<Monitors.MonitorWatch>().AddCohortOpenApi();
         builder.Services.AddCohorts(builder.AddTelemetry(new SqlJournal(database)));
         builder.AddAccessControl(options);
         options.ConfigureServices?.Invoke(builder.Services);

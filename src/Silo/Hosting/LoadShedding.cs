@@ -20,7 +20,8 @@ internal sealed class LoadShedding(RequestDelegate next, ServerOptions options)
             await next(context);
             return;
         }
-        Budget places = HttpMethods.IsGet(request.Method) && request.Headers.Accept.ToString().Contains(Exchange.EventStream, StringComparison.OrdinalIgnoreCase) ? _streams : _requests;
+        Budget places = HttpMethods.IsGet(request.Method)
+            && request.Headers.Accept.ToString().Contains(Exchange.EventStream, StringComparison.OrdinalIgnoreCase) ? _streams : _requests;
 
         // A body that declares more than the limit is refused unread.
         long declared = request.ContentLength is { } length and <= Limits.MaxRequestBytes ? length : 0;
@@ -43,7 +44,10 @@ internal sealed class LoadShedding(RequestDelegate next, ServerOptions options)
             if (amount <= _amount)
                 return;
             if (!budget.TryTake(amount - _amount))
-                throw new BadHttpRequestException("The server is busy, and did nothing with this request. Send it again in a moment.", StatusCodes.Status429TooManyRequests);
+            {
+                throw new BadHttpRequestException(
+                    "The server is busy, and did nothing with this request. Send it again in a moment.", StatusCodes.Status429TooManyRequests);
+            }
             _amount = amount;
         }
 

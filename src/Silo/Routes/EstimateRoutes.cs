@@ -77,7 +77,8 @@ internal static class EstimateRoutes
     /// <summary>The first of the <paramref name="offered"/> types is for a caller that asks for none of them.</summary>
     private static string Preferred(HttpRequest request, string[] offered) =>
         request.GetTypedHeaders().Accept.Where(accept => accept.Quality != 0).OrderByDescending(accept => accept, MediaTypeHeaderValueComparer.QualityComparer)
-            .Select(accept => accept.MatchesAllTypes ? offered[0] : Array.Find(offered, type => accept.MediaType.Equals(type, StringComparison.OrdinalIgnoreCase)))
+            .Select(
+                accept => accept.MatchesAllTypes ? offered[0] : Array.Find(offered, type => accept.MediaType.Equals(type, StringComparison.OrdinalIgnoreCase)))
             .FirstOrDefault(type => type is not null) ?? offered[0];
 
     /// <summary>The default encoder escapes all that is not ASCII, as a header needs.</summary>

@@ -44,7 +44,8 @@ internal static class EventRoutes
                 StatusCodes.Status415UnsupportedMediaType);
         }
         StrataLimit limit = http.StrataLimit();
-        IngestionResult result = await http.Request.WithBody(Limits.MaxRequestBytes, body => ingestion.Ingest(name, body, partial, replaces, limit.IsSet ? limit.RequireOwn : null));
+        IngestionResult result = await http.Request.WithBody(
+            Limits.MaxRequestBytes, body => ingestion.Ingest(name, body, partial, replaces, limit.IsSet ? limit.RequireOwn : null));
         if (result.WhyNothingStored is { } detail)
             await http.Response.SendProblem(StatusCodes.Status422UnprocessableEntity, detail, json => WriteResult(json, result));
         else

@@ -57,7 +57,10 @@ internal static class Exchange
         if (request.ContentLength > mostBytes)
             throw TooLarge();
         if (request.Headers.ContentEncoding is [{ } encoding, ..] && encoding != "identity")
-            throw new BadHttpRequestException($"Content-Encoding {Wording.Quote(encoding)} is not supported; send the body as it is.", StatusCodes.Status415UnsupportedMediaType);
+        {
+            throw new BadHttpRequestException(
+                $"Content-Encoding {Wording.Quote(encoding)} is not supported; send the body as it is.", StatusCodes.Status415UnsupportedMediaType);
+        }
 
         // One byte to spare, so that the read which finds the end has somewhere to go.
         byte[] body = Bodies.Rent((int)(request.ContentLength ?? 16 << 10) + 1);
@@ -83,7 +86,8 @@ internal static class Exchange
             Bodies.Return(body);
         }
 
-        RefusalException TooLarge() => new(Refusal.TooLarge, $"This request's body may have at most {Wording.Number(mostBytes)} bytes. Nothing was stored; send it in parts.");
+        RefusalException TooLarge() =>
+            new(Refusal.TooLarge, $"This request's body may have at most {Wording.Number(mostBytes)} bytes. Nothing was stored; send it in parts.");
     }
 
     public static Task Send(this HttpResponse response, ReadOnlyMemory<byte> body, string mediaType)

@@ -102,7 +102,8 @@ internal sealed class PostgresDatabase : IDatabase
         catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException)
         {
             // Not the parser's message, which could quote the password.
-            throw RefusalException.Invalid("--postgres takes a connection string such as 'Host=db;Database=cohorts;Username=cohort;Password=...', or a postgresql:// URL.");
+            throw RefusalException.Invalid(
+                "--postgres takes a connection string such as 'Host=db;Database=cohorts;Username=cohort;Password=...', or a postgresql:// URL.");
         }
     }
 
@@ -137,7 +138,8 @@ internal sealed class PostgresDatabase : IDatabase
             if (error is not PostgresException || error is PostgresException { Severity: "FATAL" })
                 _source.Clear();
             bool isCorrupt = error is PostgresException { SqlState: PostgresErrorCodes.DataCorrupted or PostgresErrorCodes.IndexCorrupted };
-            throw new RefusalException(isCorrupt ? Refusal.Damaged : Refusal.Unavailable, $"The database could not be {verb}: {error.Message.Split('\n')[0].TrimEnd('.')}.", error);
+            throw new RefusalException(
+                isCorrupt ? Refusal.Damaged : Refusal.Unavailable, $"The database could not be {verb}: {error.Message.Split('\n')[0].TrimEnd('.')}.", error);
         }
     }
 }

@@ -78,7 +78,10 @@ internal static class PostgresSchema
         bool exists = await sql.Number("SELECT 1 FROM pg_tables WHERE tablename = 'store' AND schemaname = split_part(current_setting('search_path'), ',', 1)") is not null;
         int version = exists ? (int)(await sql.Number("SELECT version FROM store"))! : 0;
         if (version > Migrations.Length)
-            throw new RefusalException(Refusal.Conflict, $"The database has storage version {version}, and this program reads up to {Migrations.Length}. Use a newer CohortGrains.");
+        {
+            throw new RefusalException(
+                Refusal.Conflict, $"The database has storage version {version}, and this program reads up to {Migrations.Length}. Use a newer CohortGrains.");
+        }
         for (; version < Migrations.Length; version++)
             await session.Run($"{Migrations[version]} UPDATE store SET version = {version + 1}", timeoutSeconds: 0);
     }

@@ -91,7 +91,8 @@ internal sealed class SqliteDatabase : IDatabase
         }
         catch (IOException error) when (IsHeldByAnother(error))
         {
-            throw new RefusalException(Refusal.Conflict, $"The data folder {folder} is in use by another server. Stop that one, or choose another folder with --data.");
+            throw new RefusalException(
+                Refusal.Conflict, $"The data folder {folder} is in use by another server. Stop that one, or choose another folder with --data.");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -139,7 +140,8 @@ internal sealed class SqliteDatabase : IDatabase
         }
         catch (SqliteException error)
         {
-            throw new RefusalException(KindOf(error), $"The database could not be written: {error.Message} Nothing is acknowledged; send the request again.", error);
+            throw new RefusalException(
+                KindOf(error), $"The database could not be written: {error.Message} Nothing is acknowledged; send the request again.", error);
         }
         finally
         {

@@ -54,7 +54,10 @@ internal interface IJournal
     /// <exception cref="RefusalException">The cohort would pass <see cref="Limits.MaxStrata"/>.</exception>
     Task<bool> TryRegisterStrata(string cohortId, IReadOnlyList<string> keys);
 
-    /// <summary>What changed after <paramref name="known"/>; everything if that is null or of another cohort or revision. Null if there is no such cohort.</summary>
+    /// <summary>
+    /// What changed after <paramref name="known"/>; everything if that is null or of another cohort or revision. Null if
+    /// there is no such cohort.
+    /// </summary>
     Task<CohortChanges?> ReadChanges(string name, CohortChanges? known);
 
     /// <summary>Null if the stratum is not on record. The caller owns the batches.</summary>

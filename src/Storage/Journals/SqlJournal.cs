@@ -92,7 +92,11 @@ internal sealed class SqlJournal : IJournal
         {
             long sequence = row.GetInt64(0);
             if (sequence != expected++ || sequence > last)
-                throw sequence < first || sequence > last ? Damaged(cohort, key, sequence, "should not be there") : Damaged(cohort, key, expected - 1, "is missing");
+            {
+                throw sequence < first || sequence > last
+                    ? Damaged(cohort, key, sequence, "should not be there")
+                    : Damaged(cohort, key, expected - 1, "is missing");
+            }
             (byte[]? batch, string? fault) = JournalRow.Open(address, sequence, row.GetValue(1) as byte[] ?? []);
             return batch ?? throw Damaged(cohort, key, sequence, fault!);
         }, number);
@@ -136,7 +140,8 @@ internal sealed class SqlJournal : IJournal
         "INSERT INTO cohorts (name, id, definition, checksum) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING",
         name, Guid.NewGuid().ToString("N"), definition, JournalRow.Checksum(definition));
 
-    private static Task<long?> Tick(ISqlSession sql, string cohortId) => sql.Number("UPDATE cohorts SET clock = clock + 1 WHERE id = $1 RETURNING clock", cohortId);
+    private static Task<long?> Tick(ISqlSession sql, string cohortId) =>
+        sql.Number("UPDATE cohorts SET clock = clock + 1 WHERE id = $1 RETURNING clock", cohortId);
 
     private static async Task<bool[]> Append(ISqlSession sql, IReadOnlyList<PendingRow> rows)
     {
@@ -147,7 +152,8 @@ internal sealed class SqlJournal : IJournal
         int[] passed = await sql.ExecuteEach(
             "UPDATE strata SET sequence = $3, changed = $4 WHERE number = $1 AND cohort = $2 AND sequence = $3 - 1",
             [.. rows.Select(row => new object[] { row.Stratum.Number, row.Stratum.CohortId, row.Sequence, clocks[row.Stratum.CohortId] })]);
-        await sql.ExecuteEach(InsertRow, [.. rows.Where((_, i) => passed[i] == 1).Select(row => new object[] { row.Stratum.Number, row.Sequence, row.Payload })]);
+        await sql.ExecuteEach(
+            InsertRow, [.. rows.Where((_, i) => passed[i] == 1).Select(row => new object[] { row.Stratum.Number, row.Sequence, row.Payload })]);
         return [.. passed.Select(count => count == 1)];
     }
 

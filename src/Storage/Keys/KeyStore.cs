@@ -52,7 +52,8 @@ internal sealed class KeyStore(IDatabase database)
         await database.Write(sql => sql.Execute("UPDATE access_keys SET revoked = $1 WHERE id = $2 AND revoked IS NULL", Stamp(who), id));
 
         // The id is not quoted, since it may be a secret given by mistake.
-        return (await List()).Find(key => key.Id == id) ?? throw new RefusalException(Refusal.NotFound, "No key has this id. 'cohort keys list' shows the ids.");
+        return (await List()).Find(key => key.Id == id)
+            ?? throw new RefusalException(Refusal.NotFound, "No key has this id. 'cohort keys list' shows the ids.");
     }
 
     private static string Stamp(string who) => FormattableString.Invariant($"{DateTime.UtcNow:s}Z by {who}");

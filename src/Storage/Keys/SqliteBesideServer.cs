@@ -27,7 +27,10 @@ internal sealed class SqliteBesideServer(string folder) : IDatabase
     private async Task<T> InTransaction<T>(string begin, Func<ISqlSession, Task<T>> work)
     {
         if (!Exists)
-            throw new RefusalException(Refusal.NotFound, $"There is no database {_path}. Name the server's folder with --data, or its database with --postgres.");
+        {
+            throw new RefusalException(
+                Refusal.NotFound, $"There is no database {_path}. Name the server's folder with --data, or its database with --postgres.");
+        }
         try
         {
             using var session = new SqliteSession(_path);

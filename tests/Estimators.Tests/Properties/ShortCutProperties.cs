@@ -87,8 +87,10 @@ public class ShortCutProperties
             // Nobody is at risk from 10 to 11.
             cohort.With([.. Enumerable.Range(0, round == 0 ? 2500 : 3).Select(_ =>
             {
-                decimal entry = 11 * random.Next(2) + random.Next(1000) / 1000m, ill = entry + random.Next(1, 4000) / 1000m, exit = ill + random.Next(1, 5000) / 1000m;
-                return FormattableString.Invariant($"enter {entry} 'count':{count}, {(random.Next(2) == 0 ? "ill" : "update")} {ill}, {(random.Next(4) == 0 ? "censor" : "dead")} {exit}");
+                decimal entry = 11 * random.Next(2) + random.Next(1000) / 1000m, ill =
+                    entry + random.Next(1, 4000) / 1000m, exit = ill + random.Next(1, 5000) / 1000m;
+                return FormattableString.Invariant(
+                    $"enter {entry} 'count':{count}, {(random.Next(2) == 0 ? "ill" : "update")} {ill}, {(random.Next(4) == 0 ? "censor" : "dead")} {exit}");
             })]);
             Answer whole = cohort.Ask(query);
             int time = Array.IndexOf(whole.Rows.Columns, "time"), events = Array.IndexOf(whole.Rows.Columns, "events"), last = whole.Rows.Count - 1;

@@ -36,7 +36,10 @@ internal sealed class TextTable(InputFile file, Encoding encoding, TextLayout la
         TextLayout? layout = layouts.MaxBy(tried => tried.Rank);
         Header header = search.Require(layout?.Header, file.Name);
         if (layout!.Rank is (_, true, true, _, _) && layouts.Find(other => other.Separator != layout.Separator && other.Rank == layout.Rank) is { } rival)
-            throw RefusalException.Invalid($"{file.Name} could be separated by {Plural(layout.Separator)} or by {Plural(rival.Separator)}. Say which with --separator.");
+        {
+            throw RefusalException.Invalid(
+                $"{file.Name} could be separated by {Plural(layout.Separator)} or by {Plural(rival.Separator)}. Say which with --separator.");
+        }
 
         findings.Add($"{file.Name}: {(file.IsGzip ? "gzip, " : "")}{TextInput.Describe(encoding, options.Encoding)}, separated by {Plural(layout.Separator)}, "
             + $"header in row {header.Row.Number}{(layout.HasRowNames ? ", row names before the first column" : "")}");
@@ -62,7 +65,8 @@ internal sealed class TextTable(InputFile file, Encoding encoding, TextLayout la
         "semicolon" => ';',
         "pipe" => '|',
         [char only] when CanSeparate(only) => only,
-        _ => throw RefusalException.Invalid($"--separator must be tab, space or one character that is not a letter, digit or quote; got {Wording.Quote(name)}."),
+        _ => throw RefusalException.Invalid(
+            $"--separator must be tab, space or one character that is not a letter, digit or quote; got {Wording.Quote(name)}."),
     };
 
     private static bool CanSeparate(char c) => c is not ('"' or '\r' or '\n') && !char.IsLetterOrDigit(c);

@@ -36,7 +36,8 @@ internal static class WorkbookPackage
     {
         XElement entry = Elements(zip, WorkbookPart, "sheet").First(element => (string?)element.Attribute("name") == sheet);
         string id = entry.Attributes().First(attribute => attribute.Name.LocalName == "id").Value;
-        string target = Elements(zip, "xl/_rels/workbook.xml.rels", "Relationship").First(element => (string?)element.Attribute("Id") == id).Attribute("Target")!.Value;
+        string target = Elements(zip, "xl/_rels/workbook.xml.rels", "Relationship")
+            .First(element => (string?)element.Attribute("Id") == id).Attribute("Target")!.Value;
         return OpenXml(zip, target.StartsWith('/') ? target[1..] : $"xl/{target}");
     }
 

@@ -37,7 +37,8 @@ internal sealed class WorkbookTable : ITable
             List<Sheet> sheets = Survey(file, search);
             var table = new WorkbookTable(file, sheet is null ? Likeliest(file, sheets, search) : Named(sheets, sheet), search);
             long hidden = table._marks.HiddenRows;
-            findings.Add($"{table.Name}: header in row {table._header.Row.Number}{(hidden > 0 ? $", {Wording.Count(hidden, "hidden row")} read as well" : "")}");
+            findings.Add(
+                $"{table.Name}: header in row {table._header.Row.Number}{(hidden > 0 ? $", {Wording.Count(hidden, "hidden row")} read as well" : "")}");
             table.RequireCalculated(search);
             return table;
         }
