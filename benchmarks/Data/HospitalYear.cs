@@ -12,9 +12,12 @@ internal sealed class HospitalYear(int stays, int strata)
     private static readonly DateTime End = Start.AddDays(Days);
 
     private readonly Registry _registry = new(seed: 1, strata, Start, stays / (double)Days);
-    private int _later;
+    private readonly List<Stay> _late = [];
 
     public IEnumerable<Stay> Stays => _registry.Stays().Take(stays);
+
+    /// <summary>With the <see cref="LateStays"/> so far.</summary>
+    public IEnumerable<Stay> AllSent => Stays.Concat(_late);
 
     /// <summary>As an export has them.</summary>
     public IEnumerable<SimulatedEvent> EventsByStay => Stays.SelectMany(SimulatedEvent.Of).Where(e => e.At < End);
@@ -43,8 +46,8 @@ internal sealed class HospitalYear(int stays, int strata)
     /// <summary>Stays from the start of the year that are reported only now. No two calls give the same.</summary>
     public Stay[] LateStays(int count)
     {
-        _later += count;
-        return [.. _registry.Stays(first: stays + _later - count).Take(count).Select(stay => stay with { Admitted = Start + stay.Admitted.TimeOfDay })];
+        _late.AddRange(_registry.Stays(first: stays + _late.Count).Take(count).Select(stay => stay with { Admitted = Start + stay.Admitted.TimeOfDay }));
+        return [.. _late[^count..]];
     }
 
     /// <summary>One late stay in each.</summary>

@@ -33,13 +33,20 @@ internal sealed class TimedStays(int count, int strata, int stepsInDay)
     public static readonly string Times = string.Join(',', Enumerable.Range(0, 100).Select(i => (i / 2m).ToString(CultureInfo.InvariantCulture)));
 
     private readonly Registry _registry = new(seed: 2, strata, HospitalYear.Start, count / (double)HospitalYear.Days);
+    private int _written;
 
-    public IEnumerable<TimedStay> Stays => From(0).Take(count);
+    /// <summary>With those of <see cref="Writes"/> so far.</summary>
+    public IEnumerable<TimedStay> Stays => From(0).Take(count + _written);
 
     public EventBody[] Requests() => EventBody.Split(Stays.SelectMany(stay => stay.Events));
 
     /// <summary>One more stay in each.</summary>
-    public EventBody[] Writes(int more) => [.. From(count).Take(more).Select(stay => EventBody.Of([.. stay.Events]))];
+    public EventBody[] Writes(int more)
+    {
+        IEnumerable<TimedStay> stays = From(count + _written).Take(more);
+        _written += more;
+        return [.. stays.Select(stay => EventBody.Of([.. stay.Events]))];
+    }
 
     private double Rounded(double days) => Math.Round(days * stepsInDay) / stepsInDay;
 

@@ -29,6 +29,7 @@ internal sealed class Report
     {
         string Show(double seconds) => items is { } count ? Rate(count / seconds) : Time(seconds);
         double ratio = theirs / ours;
+        least = _judges ? least : null;
         Print($"| {work} | {Show(ours)} | {peer} {Show(theirs)} | {ratio.ToString(ratio < 100 ? "N1" : "N0", CultureInfo.InvariantCulture)} | {least} |");
         if (ratio < least)
             _shortfalls.Add(work);
@@ -36,6 +37,7 @@ internal sealed class Report
 
     public void Bytes(string work, double bytes, double? most = null)
     {
+        most = _judges ? most : null;
         Print($"| {work} | {bytes:N0} B | | | {most} |");
         if (bytes > most)
             _shortfalls.Add(work);
@@ -44,8 +46,6 @@ internal sealed class Report
     /// <summary>Whether all that is required holds.</summary>
     public bool Conclude()
     {
-        if (!_judges)
-            return true;
         _shortfalls.ForEach(work => Console.Error.WriteLine($"Short of what is required: {work}."));
         return _shortfalls.Count == 0;
     }

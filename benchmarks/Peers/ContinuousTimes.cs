@@ -21,8 +21,8 @@ internal static class ContinuousTimes
         {
             var cohort = new LiveCohort(server.Connection, name);
             await cohort.Load(TimedStays.Definition, stays.Requests());
-            double[] figures = Agreement.Figures(await cohort.Rows(question));
-            return ((await cohort.AfterWrites(question, stays.Writes(Rounds))).Median, figures);
+            Timings timings = await cohort.AfterWrites(question, stays.Writes(Rounds));
+            return (timings.Median, Agreement.Figures(await cohort.Rows(question)));
         }
         foreach (EstimateRequest question in (EstimateRequest[])[kaplanMeier, aalenJohansen])
             await Ours($"warm-up-{question.Estimator}", new TimedStays(20_000, Setting.UsualStrata, TimedStays.Continuous), question);

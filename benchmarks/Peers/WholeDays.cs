@@ -9,18 +9,13 @@ namespace CohortGrains.Benchmarks.Peers;
 internal static class WholeDays
 {
     private const int Rounds = 500;
-    private const string Estimator = "aalen-johansen";
+    private const int NewDates = 9;
 
     private static readonly int[] CheckedDays = [0, 1, 2, 5, 10, 20];
-    private static readonly DateTime LastDate = HospitalYear.Start.AddDays(HospitalYear.Days - 1);
-    private static readonly DateTime AsOf = LastDate.AddDays(-92);
+    private static readonly Variant Pooled = new(ByWard: false, AsOfDay: null), ByWard = new(true, null), AsOf = new(false, 272);
 
-    private static readonly (string Name, string[] Parameters, DateTime LastDate, int Least)[] Variants =
-    [
-        ("", [], LastDate, 200),
-        (" by ward", ["by=ward"], LastDate, 20),
-        (" with asOf", [AsOfParameter(AsOf)], AsOf, 20),
-    ];
+    // Half way through the year the fewest subjects can be passed over.
+    private static readonly Variant MonthAgo = new(false, 334), HalfYearAgo = new(false, 182);
 
     public static async Task Run(Setting setting, Report report)
     {
@@ -31,32 +26,31 @@ internal static class WholeDays
         var year = new HospitalYear(setting.Subjects, setting.Strata);
         var cohort = new LiveCohort(server.Connection, "year");
         await cohort.Load(Registry.Definition, year.Requests());
-        List<(Timings First, double[] Figures)> checks = [];
-        foreach ((_, string[] parameters, _, _) in Variants)
-        {
-            var first = new Timings();
-            EstimateRequest question = LiveCohort.Question(Estimator, [.. parameters, $"times={string.Join(',', CheckedDays)}"]);
-            checks.Add((first, Agreement.Figures(await cohort.Rows(question, first))));
-        }
-        List<Timings> later = [];
-        foreach ((_, string[] parameters, _, _) in Variants)
-            later.Add(await cohort.AfterWrites(LiveCohort.Question(Estimator, parameters), year.Writes(Rounds)));
+        Timings pooled = await cohort.AfterWrites(Pooled.Question(), year.Writes(Rounds)), firstByWard = new();
+        await cohort.Ask(ByWard.Question(), firstByWard);
+        Timings byWard = await cohort.AfterWrites(ByWard.Question(), year.Writes(Rounds));
+        Timings asOf = await cohort.AfterWrites(AsOf.Question(), year.Writes(Rounds));
         long loaded = server.ResidentBytes;
-        Timings newDates = await NewDates(cohort);
 
-        foreach ((int i, (string name, string[] parameters, DateTime lastDate, int least)) in Variants.Index())
-        {
-            IEnumerable<EtmRow> rows = year.Stays.SelectMany(stay => Etm.Rows(stay, lastDate, byWard: parameters is ["by=ward"]));
-            (double etm, double[] theirs) = await Etm.Fit(setting, rows, string.Join(',', CheckedDays.Select(day => day + Etm.DayShift)), setting.Repeats);
-            Agreement.Require($"Aalen-Johansen{name}", checks[i].Figures, theirs);
-            report.Ratio($"Aalen-Johansen{name}, whole days, after a write", later[i].Median, "etm", etm, least);
-            if (parameters is ["by=ward"])
-                report.Ratio("the same, asked for the first time", checks[i].First.Median, "etm", etm);
-            else if (parameters is [_])
-                report.Ratio("the same, each time with a new date of the year", newDates.Median, "etm", etm);
-        }
+        // What is checked are the tallies that the writes corrected, so nothing comes between that could push them out.
+        double etmPooled = await Refit(Pooled), etmByWard = await Refit(ByWard), etmAsOf = await Refit(AsOf);
+        report.Ratio("Aalen-Johansen, whole days, after a write", pooled.Median, "etm", etmPooled, least: 200);
+        report.Ratio("the same by ward", byWard.Median, "etm", etmByWard, least: 20);
+        report.Ratio("the same with asOf", asOf.Median, "etm", etmAsOf, least: 20);
+        report.Ratio("by ward, asked for the first time", firstByWard.Median, "etm", etmByWard);
+        report.Ratio("asOf a month ago, asked for the first time", await FirstTime(cohort, MonthAgo), "etm", await Refit(MonthAgo));
+        report.Ratio("asOf half a year ago, asked for the first time", await FirstTime(cohort, HalfYearAgo), "etm", await Refit(HalfYearAgo));
         report.Bytes("resident memory gained for each subject", (loaded - idle) / (double)setting.Subjects, most: 300);
         report.Bytes("the whole process for each subject", loaded / (double)setting.Subjects);
+
+        async Task<double> Refit(Variant variant)
+        {
+            double[] ours = Agreement.Figures(await cohort.Rows(variant.Question($"times={string.Join(',', CheckedDays)}")));
+            IEnumerable<EtmRow> rows = year.AllSent.SelectMany(stay => Etm.Rows(stay, variant.LastDate, variant.ByWard));
+            (double seconds, double[] theirs) = await Etm.Fit(setting, rows, string.Join(',', CheckedDays.Select(day => day + Etm.DayShift)), setting.Repeats);
+            Agreement.Require($"Aalen-Johansen, {variant}", ours, theirs);
+            return seconds;
+        }
     }
 
     /// <summary>A server runs for months, so compiling its code is neither timed nor counted as the subjects' memory.</summary>
@@ -64,18 +58,25 @@ internal static class WholeDays
     {
         var small = new HospitalYear(stays: 20_000, Setting.UsualStrata);
         await cohort.Load(Registry.Definition, small.Requests());
-        foreach ((_, string[] parameters, _, _) in Variants)
-            await cohort.AfterWrites(LiveCohort.Question(Estimator, parameters), small.Writes(Rounds));
-        await NewDates(cohort);
+        foreach (Variant variant in (Variant[])[Pooled, ByWard, AsOf])
+            await cohort.AfterWrites(variant.Question(), small.Writes(Rounds));
+        await FirstTime(cohort, MonthAgo);
     }
 
-    private static async Task<Timings> NewDates(LiveCohort cohort)
+    /// <summary>The median over the dates around the variant's own.</summary>
+    private static async Task<double> FirstTime(LiveCohort cohort, Variant variant)
     {
         var timings = new Timings();
-        for (int day = 24; day < HospitalYear.Days; day += 24)
-            await cohort.Ask(LiveCohort.Question(Estimator, AsOfParameter(HospitalYear.Start.AddDays(day))), timings);
-        return timings;
+        foreach (int days in Enumerable.Range(-NewDates / 2, NewDates))
+            await cohort.Ask((variant with { AsOfDay = variant.AsOfDay + days }).Question(), timings);
+        return timings.Median;
     }
 
-    private static string AsOfParameter(DateTime date) => FormattableString.Invariant($"asOf={date:yyyy-MM-dd}");
+    private sealed record Variant(bool ByWard, int? AsOfDay)
+    {
+        public DateTime LastDate => HospitalYear.Start.AddDays(AsOfDay ?? HospitalYear.Days - 1);
+
+        public EstimateRequest Question(params string[] more) => LiveCohort.Question(
+            "aalen-johansen", ByWard ? ["by=ward", .. more] : AsOfDay is null ? more : [$"asOf={DateOnly.FromDateTime(LastDate):O}", .. more]);
+    }
 }

@@ -22,7 +22,7 @@ internal static class AnswerJson
             WriteTable(json, "summary", answer.By, answer.Summary);
             json.WriteEndObject();
         },
-        expectedBytes: 4096 + UsualCellBytes * answer.Rows.Count * (answer.Rows.Columns.Length + answer.By.Length));
+        expectedBytes: 4096 + UsualCellBytes * Math.Min(1 << 20, answer.Rows.Count * (answer.Rows.Columns.Length + answer.By.Length)));
 
     /// <summary>An empty table comes back without columns, since JSON rows carry their own.</summary>
     public static Answer Read(ReadOnlyMemory<byte> text)

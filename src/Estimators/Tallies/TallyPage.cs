@@ -8,7 +8,7 @@ namespace CohortGrains.Estimators.Tallies;
 /// </summary>
 internal sealed class TallyPage(TallyCell[] cells)
 {
-    private const int MostDigests = 8;
+    private const int MostDigests = 16;
 
     private PageDigest? _digests;
 

@@ -58,7 +58,11 @@ internal sealed class CohortDirectory(IJournal journal, IGrainFactory grains)
             if (await journal.FindCohort(name) != record)
                 continue;
             if (DefinitionChange.Conflict(stored, proposed) is { } conflict)
-                throw await WhyNotReplaced(record, conflict);
+            {
+                if (await WhyNotReplaced(record, conflict) is { } refusal)
+                    throw refusal;
+                continue;
+            }
             await RequireNoTableNamedAs(record, proposed.Covariates.Except(stored.Covariates));
             string extended = DefinitionJson.Format(DefinitionChange.Extend(stored, proposed));
             if (extended == record.Definition || await journal.TryRevise(record, extended))
@@ -88,7 +92,8 @@ internal sealed class CohortDirectory(IJournal journal, IGrainFactory grains)
             await Task.WhenAll(heads.Select(head => StratumGrain.Reference(grains, cohort.Cohort.Id, head.Key).Unload()));
     }
 
-    private async Task<RefusalException> WhyNotReplaced(CohortRecord record, string conflict)
+    /// <summary>Null if its last document has just been deleted.</summary>
+    private async Task<RefusalException?> WhyNotReplaced(CohortRecord record, string conflict)
     {
         if (await journal.ReadChanges(record.Name, known: null) is { Heads.Count: > 0 })
         {
@@ -96,7 +101,7 @@ internal sealed class CohortDirectory(IJournal journal, IGrainFactory grains)
                 Refusal.Conflict, $"The events stored in '{record.Name}' would change meaning: {conflict}. Only add to the definition, or use a new cohort.");
         }
         string documents = Wording.List((await journal.Attachments.List(record.Id)).Select(head => $"{head.Kind}/{head.Name}"));
-        return new(
+        return documents.Length == 0 ? null : new(
             Refusal.Conflict,
             $"The cohort '{record.Name}' holds {documents}, so its definition can only be added to: {conflict}. To start afresh, delete them.");
     }
