@@ -138,12 +138,12 @@ internal sealed class EventParser(CohortDefinition definition, DateTimeOffset no
                 Draft.Version = version;
                 return null;
             case Field.Version:
-                return Expected(name, "a whole number from 0", ref json);
+                return Expected(name, FieldRules.Version, ref json);
             case Field.Count when TryReadWhole(ref json, 1, Limits.MaxCount, out long count):
                 Draft.Count = count;
                 return null;
             case Field.Count:
-                return Expected(name, $"a whole number from 1 to {Wording.Number(Limits.MaxCount)}", ref json);
+                return Expected(name, FieldRules.Count, ref json);
             default:
                 Draft.Retracted = json.TokenType == JsonTokenType.True;
                 return json.TokenType is JsonTokenType.True or JsonTokenType.False ? null : Expected(name, "true or false", ref json);
@@ -169,11 +169,11 @@ internal sealed class EventParser(CohortDefinition definition, DateTimeOffset no
         if (definition.Clock is CalendarClock calendar)
         {
             if (json.TokenType != JsonTokenType.String || !IsoTime.TryParse(Text(ref json), calendar.Zone, out stamp))
-                return Expected(Fields[(int)field], "an ISO 8601 date or date-time, such as 2026-03-01, on the calendar clock", ref json);
+                return Expected(Fields[(int)field], FieldRules.CalendarTime, ref json);
         }
         else if (!TryReadStudyTime(ref json, out stamp))
         {
-            return Expected(Fields[(int)field], $"a number from 0 to {Wording.Number(Limits.MaxNumericTime)} on the numeric clock", ref json);
+            return Expected(Fields[(int)field], FieldRules.NumericTime, ref json);
         }
 
         if (field == Field.At)
@@ -229,7 +229,7 @@ internal sealed class EventParser(CohortDefinition definition, DateTimeOffset no
             }
             else
             {
-                return Expected(_covariates[index], "a number or null", ref json);
+                return Expected(_covariates[index], FieldRules.NumberCovariate, ref json);
             }
         }
         return null;
@@ -253,7 +253,7 @@ internal sealed class EventParser(CohortDefinition definition, DateTimeOffset no
         // Data frames write a whole number as 7.0 as soon as its column has a gap, and it is still subject 7.
         if (json.TokenType == JsonTokenType.Number && label.TrimEnd((byte)'0') is [.. var whole, (byte)'.'])
             label = whole;
-        return label.Length > Limits.MaxValueBytes ? $"'{name}' may have at most {Limits.MaxValueBytes} bytes; got {Wording.Number(label.Length)}." : null;
+        return FieldRules.TooLong(name, label);
     }
 
     /// <summary>The present token's text, valid until the next call.</summary>

@@ -32,12 +32,9 @@ internal sealed class CohortEventReader(CohortDefinition definition, DateTimeOff
     private static bool IsNumber(object value) => value is double or float or decimal or long or int or short or sbyte or ulong or uint or ushort or byte;
 
     private static string? OutOfRange(CohortEvent item) =>
-        item.Count is < 1 or > Limits.MaxCount ? Expected("count", $"a whole number from 1 to {Wording.Number(Limits.MaxCount)}", item.Count)
-        : item.Version < 0 ? Expected("version", "a whole number from 0", item.Version)
+        item.Count is < 1 or > Limits.MaxCount ? Expected("count", FieldRules.Count, item.Count)
+        : item.Version < 0 ? Expected("version", FieldRules.Version, item.Version)
         : null;
-
-    private static string? TooLong(string name, byte[] label) =>
-        label.Length > Limits.MaxValueBytes ? $"'{name}' may have at most {Limits.MaxValueBytes} bytes; got {Wording.Number(label.Length)}." : null;
 
     private static string? ReadLabel(string name, string? text, ByteWriter target)
     {
@@ -45,7 +42,7 @@ internal sealed class CohortEventReader(CohortDefinition definition, DateTimeOff
             return null;
         byte[] label = Encoding.UTF8.GetBytes(text);
         target.Raw(label);
-        return label.Length == 0 ? $"'{name}' is empty." : TooLong(name, label);
+        return label.Length == 0 ? $"'{name}' is empty." : FieldRules.TooLong(name, label);
     }
 
     /// <summary>Null if the value has no spelling as a category. 7, 7.0 and "7" are one category.</summary>
@@ -94,12 +91,12 @@ internal sealed class CohortEventReader(CohortDefinition definition, DateTimeOff
         if (definition.Clock is CalendarClock calendar)
         {
             if (given is not string text || !IsoTime.TryParse(Encoding.UTF8.GetBytes(text), calendar.Zone, out Stamp parsed))
-                return Expected(field, "an ISO 8601 date or date-time, such as 2026-03-01, on the calendar clock", given);
+                return Expected(field, FieldRules.CalendarTime, given);
             stamp = parsed;
             return null;
         }
         if (given is not decimal number || !NumericClock.InRange(number))
-            return Expected(field, $"a number from 0 to {Wording.Number(Limits.MaxNumericTime)} on the numeric clock", given);
+            return Expected(field, FieldRules.NumericTime, given);
         stamp = NumericClock.StampOf(number);
         return null;
     }
@@ -136,7 +133,7 @@ internal sealed class CohortEventReader(CohortDefinition definition, DateTimeOff
             return $"'{name}' must be a string, a number, a bool, an enum or null; got a {value.GetType().Name}.";
         byte[] label = Encoding.UTF8.GetBytes(text);
         Draft.SetCategory(index, label);
-        return TooLong(name, label);
+        return FieldRules.TooLong(name, label);
     }
 
     private string? ReadNumber(int index, string name, object value)
@@ -144,7 +141,7 @@ internal sealed class CohortEventReader(CohortDefinition definition, DateTimeOff
         // By way of its digits, so that 0.1f is 0.1 as it is in JSON.
         double number = value as double? ?? (IsNumber(value) ? double.Parse(Invariant(value), CultureInfo.InvariantCulture) : double.NaN);
         if (!double.IsFinite(number))
-            return Expected(name, "a number or null", value);
+            return Expected(name, FieldRules.NumberCovariate, value);
         Draft.SetNumber(index, number);
         return null;
     }
